@@ -1,0 +1,13 @@
+//! Reading what users write: text files, formulas, CSV tables and the layout of RON scenes.
+
+mod formula;
+mod outline;
+mod spelling;
+mod table;
+mod text;
+
+pub use formula::{Formula, FormulaError, MAX_FORMULA_BYTES, MAX_FORMULA_DEPTH};
+pub use outline::{Splice, locate, locate_nearest, path_at, splice};
+pub use spelling::nearest;
+pub use table::{Interpolant, Table};
+pub use text::{MAX_SCENE_BYTES, MAX_TABLE_BYTES, read_text};
