@@ -1,0 +1,160 @@
+//! A snapshot of the grid, as the figures see it.
+
+use super::axis::{Axis, is_drawable};
+
+/// Beyond this ratio of its sides, a map in true aspect is too thin to read.
+const MOST_ELONGATION: f64 = 20.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum CellKind {
+    Fluid,
+    Kinetic,
+    Solid,
+}
+
+/// One quantity on the grid.
+#[derive(Clone)]
+pub struct Layer {
+    pub name: String,
+    /// May be empty.
+    pub unit: String,
+    /// One per cell, x fastest, row 0 at the bottom; ignored in solid cells.
+    pub values: Vec<f64>,
+}
+
+/// The whole grid at one time.
+#[derive(Clone)]
+pub struct Frame {
+    pub time: f64,
+    pub x: (f64, f64),
+    pub y: (f64, f64),
+    pub cells: (usize, usize),
+    pub length_unit: String,
+    pub time_unit: String,
+    pub kinds: Vec<CellKind>,
+    pub layers: Vec<Layer>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Direction {
+    X,
+    Y,
+}
+
+/// Width over height of a map.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Aspect {
+    pub ratio: f64,
+    pub to_scale: bool,
+}
+
+impl Aspect {
+    /// Wide maps are laid out above one another instead of side by side.
+    pub fn is_wide(self) -> bool {
+        self.ratio >= 2.2
+    }
+}
+
+impl CellKind {
+    pub(super) const ALL: [CellKind; 3] = [CellKind::Fluid, CellKind::Kinetic, CellKind::Solid];
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            CellKind::Fluid => "fluid",
+            CellKind::Kinetic => "kinetic",
+            CellKind::Solid => "solid",
+        }
+    }
+}
+
+impl Layer {
+    pub(super) fn value(&self, cell: usize) -> f64 {
+        self.values.get(cell).copied().unwrap_or(f64::NAN)
+    }
+
+    pub(super) fn label(&self) -> String {
+        with_unit(&self.name.replace('_', " "), &self.unit)
+    }
+}
+
+impl Frame {
+    pub(super) fn cell_count(&self) -> usize {
+        self.cells.0 * self.cells.1
+    }
+
+    pub(super) fn kind(&self, cell: usize) -> CellKind {
+        self.kinds.get(cell).copied().unwrap_or(CellKind::Fluid)
+    }
+
+    pub(super) fn layer(&self, name: &str) -> Option<&Layer> {
+        self.layers.iter().find(|layer| layer.name == name)
+    }
+
+    /// The value in each cell, `None` in solids.
+    pub(super) fn values(&self, layer: &Layer) -> impl Iterator<Item = Option<f64>> {
+        (0..self.cell_count())
+            .map(|cell| (self.kind(cell) != CellKind::Solid).then(|| layer.value(cell)))
+    }
+
+    pub(super) fn gas_values(&self, layer: &Layer) -> impl Iterator<Item = f64> {
+        self.values(layer).flatten()
+    }
+
+    pub(super) fn has_undrawable_values(&self, layer: &Layer) -> bool {
+        !self.gas_values(layer).all(is_drawable)
+    }
+
+    /// The direction in which a 1D frame extends.
+    pub(super) fn line_direction(&self) -> Option<Direction> {
+        match self.cells {
+            (_, 1) => Some(Direction::X),
+            (1, _) => Some(Direction::Y),
+            _ => None,
+        }
+    }
+
+    pub(super) fn axis(&self, direction: Direction) -> Axis {
+        let (name, (low, high)) = match direction {
+            Direction::X => ("x", self.x),
+            Direction::Y => ("y", self.y),
+        };
+        Axis::spanning(with_unit(name, &self.length_unit), [low, high])
+    }
+
+    pub(super) fn aspect(&self) -> Aspect {
+        let ratio = self.axis(Direction::X).span() / self.axis(Direction::Y).span();
+        let to_scale = (1.0 / MOST_ELONGATION..=MOST_ELONGATION).contains(&ratio);
+        Aspect { ratio: if to_scale { ratio } else { ratio.clamp(0.2, 5.0) }, to_scale }
+    }
+
+    pub(super) fn time_label(&self) -> String {
+        let time = super::numbers::significant(self.time, 5);
+        format!("t = {time} {}", self.time_unit).trim_end().to_owned()
+    }
+}
+
+fn with_unit(name: &str, unit: &str) -> String {
+    if unit.is_empty() { name.to_owned() } else { format!("{name} ({unit})") }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::samples::frame;
+    use super::*;
+
+    #[test]
+    fn only_slivers_are_stretched() {
+        assert_eq!(frame((50, 10), |_, _| 0.0).aspect(), Aspect { ratio: 5.0, to_scale: true });
+        assert_eq!(frame((2000, 3), |_, _| 0.0).aspect(), Aspect { ratio: 5.0, to_scale: false });
+    }
+
+    #[test]
+    fn solid_cells_have_no_value() {
+        let mut frame = frame((3, 1), |i, _| i as f64);
+        frame.kinds[1] = CellKind::Solid;
+        assert_eq!(
+            frame.values(&frame.layers[0]).collect::<Vec<_>>(),
+            [Some(0.0), None, Some(2.0)]
+        );
+    }
+}

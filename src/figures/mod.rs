@@ -1,0 +1,20 @@
+//! PNG figures and self-contained HTML pages: plain data in, bytes out.
+
+mod axis;
+mod chart;
+mod colors;
+mod comparison;
+mod frame;
+mod numbers;
+mod pages;
+mod profile;
+mod raster;
+mod reduction;
+#[cfg(test)]
+mod samples;
+
+pub use chart::{Chart, Series};
+pub use comparison::ModeRun;
+pub use frame::{CellKind, Frame, Layer};
+pub use pages::{Report, comparison_html, report_cells_per_frame, report_html};
+pub use raster::{chart_png, comparison_png, field_png, regime_png};

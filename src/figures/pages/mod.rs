@@ -1,0 +1,10 @@
+//! Self-contained HTML pages.
+
+mod comparison;
+mod html;
+mod report;
+mod report_data;
+
+pub use comparison::comparison_html;
+pub use report::{Report, report_html};
+pub use report_data::report_cells_per_frame;

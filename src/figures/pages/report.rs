@@ -1,0 +1,89 @@
+//! The page that reports on one run.
+
+use super::super::chart::Chart;
+use super::super::frame::Frame;
+use super::html::{escape, page, script_json};
+use super::report_data::ReportData;
+
+pub struct Report {
+    pub title: String,
+    pub facts: Vec<(String, String)>,
+    pub warnings: Vec<String>,
+    pub failure: Option<String>,
+    /// In time order, at least one.
+    pub frames: Vec<Frame>,
+    pub histories: Vec<Chart>,
+    pub wall_loads: Vec<Chart>,
+    /// RON text.
+    pub scene: String,
+}
+
+/// An interactive page that works offline. It opens on the last frame, or on what a fragment such
+/// as `#field=temperature&frame=0` selects, and sets `data-ready="true"` on its body once drawn.
+pub fn report_html(report: &Report) -> String {
+    let fact = |(name, value): &(String, String)| {
+        format!("<div><dt>{}</dt><dd>{}</dd></div>", escape(name), escape(value))
+    };
+    let body = format!(
+        include_str!("report.html"),
+        failure = notice("failure", "The run failed", report.failure.as_slice()),
+        warnings = notice("warning", "Warnings", &report.warnings),
+        facts = report.facts.iter().map(fact).collect::<String>(),
+        scene = escape(&report.scene),
+        data = script_json(&ReportData::new(&report.frames, &report.histories, &report.wall_loads)),
+    );
+    page(&report.title, &body, concat!(include_str!("plots.js"), include_str!("report.js")))
+}
+
+fn notice(class: &str, heading: &str, messages: &[String]) -> String {
+    if messages.is_empty() {
+        return String::new();
+    }
+    let paragraphs: String =
+        messages.iter().map(|message| format!("<p>{}</p>", escape(message))).collect();
+    format!("<div class=\"notice {class}\"><strong>{heading}</strong>{paragraphs}</div>\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::super::samples::{HOSTILE, chart, frame};
+    use super::*;
+
+    fn page_with_every_text(text: &str) -> String {
+        let text = || text.to_owned();
+        let mut frame =
+            Frame { length_unit: text(), time_unit: text(), ..frame((2, 2), |_, _| 1.0) };
+        (frame.layers[0].name, frame.layers[0].unit) = (text(), text());
+        report_html(&Report {
+            title: text(),
+            facts: vec![(text(), text())],
+            warnings: vec![text()],
+            failure: Some(text()),
+            frames: vec![frame],
+            histories: vec![chart(&text(), &[])],
+            wall_loads: vec![chart(&text(), &[(0.0, 1.0)])],
+            scene: text(),
+        })
+    }
+
+    #[test]
+    fn text_adds_no_markup_and_arrives_intact() {
+        let html = page_with_every_text(HOSTILE);
+        assert_eq!(html.matches('<').count(), page_with_every_text("plain").matches('<').count());
+        assert_eq!(html.matches(&escape(HOSTILE)).count(), 7);
+        let json =
+            html.split("application/json\">").nth(1).unwrap().split("</script>").next().unwrap();
+        let data: serde_json::Value = serde_json::from_str(json).unwrap();
+        assert_eq!(data["grid"]["fields"][0]["name"], HOSTILE);
+        assert_eq!(data["histories"][0]["title"], HOSTILE);
+    }
+
+    #[test]
+    fn the_page_refers_to_no_address() {
+        let html = page_with_every_text("plain");
+        assert_eq!(
+            ["://", "src=", "url(", "@import"].map(|reference| html.matches(reference).count()),
+            [0; 4]
+        );
+    }
+}

@@ -1,0 +1,126 @@
+//! Frames that vary along one direction only, and their line plots.
+
+use super::axis::{Axis, bounds};
+use super::chart::{Band, Line, Plot};
+use super::frame::{CellKind, Direction, Frame, Layer};
+
+/// Variation below this share of a layer's range cannot be seen on a map.
+const INVISIBLE_SHARE: f64 = 1e-4;
+/// Variation below this share of the largest value in the same unit is round-off.
+const ROUND_OFF_SHARE: f64 = 1e-12;
+
+/// The direction along which a line shows all there is to see in every one of `frames`.
+pub(super) fn profile_direction(frames: &[&Frame]) -> Option<Direction> {
+    let first = frames.first()?;
+    let longer_first = if first.cells.0 >= first.cells.1 {
+        [Direction::X, Direction::Y]
+    } else {
+        [Direction::Y, Direction::X]
+    };
+    longer_first
+        .into_iter()
+        .find(|&along| frames.iter().all(|frame| varies_only_along(frame, along)))
+}
+
+fn varies_only_along(frame: &Frame, direction: Direction) -> bool {
+    let first_across = |cell: usize| match direction {
+        Direction::X => cell % frame.cells.0,
+        Direction::Y => cell - cell % frame.cells.0,
+    };
+    let is_solid = |cell| frame.kind(cell) == CellKind::Solid;
+    if (0..frame.cell_count()).any(|cell| is_solid(cell) != is_solid(first_across(cell))) {
+        return false;
+    }
+    let ranges: Vec<(f64, f64)> = frame
+        .layers
+        .iter()
+        .map(|layer| bounds(frame.gas_values(layer)).unwrap_or_default())
+        .collect();
+    frame.layers.iter().zip(&ranges).all(|(layer, (low, high))| {
+        // A velocity across the tube is pure noise, which only the velocity along it can reveal.
+        let largest = (frame.layers.iter().zip(&ranges))
+            .filter(|(other, _)| other.unit == layer.unit)
+            .fold(0.0, |largest, (_, (low, high))| high.max(-low).max(largest));
+        let tolerance = (INVISIBLE_SHARE * (high - low)).max(ROUND_OFF_SHARE * largest);
+        (0..frame.cell_count()).filter(|&cell| !is_solid(cell)).all(|cell| {
+            let (value, first) = (layer.value(cell), layer.value(first_across(cell)));
+            (value - first).abs() <= tolerance || !(value.is_finite() || first.is_finite())
+        })
+    })
+}
+
+/// The 1D frame of means across `direction`, with at most `most_cells` cells.
+pub(super) fn profile(frame: &Frame, direction: Direction, most_cells: usize) -> Frame {
+    frame.averaged_onto(match direction {
+        Direction::X => (frame.cells.0.min(most_cells), 1),
+        Direction::Y => (1, frame.cells.1.min(most_cells)),
+    })
+}
+
+/// Named layers of 1D frames as lines, over the kinetic and solid stretches of `regimes`.
+pub(super) fn profile_plot(
+    regimes: &Frame,
+    direction: Direction,
+    label: String,
+    curves: &[(&str, &Frame, &Layer)],
+) -> Plot {
+    let x = regimes.axis(direction);
+    let values = curves.iter().flat_map(|(_, frame, layer)| frame.gas_values(layer));
+    let y = Axis::around(label, values, false);
+    let lines = (curves.iter().enumerate())
+        .map(|(index, (name, frame, layer))| {
+            let center = |cell: usize| (cell as f64 + 0.5) / frame.cell_count() as f64;
+            let points = (frame.values(layer).enumerate())
+                .map(|(cell, value)| (center(cell), y.position(value.unwrap_or(f64::NAN))));
+            Line::through(name, index, points.collect())
+        })
+        .collect();
+    Plot { x, y, lines, bands: bands(regimes) }
+}
+
+fn bands(frame: &Frame) -> Vec<Band> {
+    let position = |cell: usize| cell as f64 / frame.cell_count() as f64;
+    let mut bands = Vec::new();
+    let mut start = 0;
+    for stretch in frame.kinds[..frame.cell_count().min(frame.kinds.len())].chunk_by(PartialEq::eq)
+    {
+        let end = start + stretch.len();
+        if stretch[0] != CellKind::Fluid {
+            bands.push(Band { kind: stretch[0], from: position(start), to: position(end) });
+        }
+        start = end;
+    }
+    bands
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::samples::frame;
+    use super::*;
+
+    #[test]
+    fn a_tube_is_recognised_through_round_off() {
+        let mut tube = frame((21, 150), |i, j| j as f64 + 1e-14 * i as f64);
+        tube.layers.extend(frame((21, 150), |i, _| 1e-17 * i as f64).layers);
+        assert_eq!(profile_direction(&[&tube]), Some(Direction::Y));
+        assert_eq!(profile_direction(&[&frame((3, 9), |i, _| i as f64)]), Some(Direction::X));
+    }
+
+    #[test]
+    fn faint_structure_and_obstacles_need_a_map() {
+        assert_eq!(profile_direction(&[&frame((4, 4), |i, j| 1.0 + 1e-8 * (i * j) as f64)]), None);
+        assert_eq!(profile_direction(&[&frame((4, 4), |i, j| 1e-12 * (i * j) as f64)]), None);
+        let mut blocked = frame((4, 4), |_, _| 1.0);
+        blocked.kinds[5] = CellKind::Solid;
+        assert_eq!(profile_direction(&[&blocked]), None);
+    }
+
+    #[test]
+    fn bands_cover_the_kinetic_cells() {
+        let mut line = frame((1, 4), |_, _| 1.0);
+        line.kinds[1..3].fill(CellKind::Kinetic);
+        let bands: Vec<_> =
+            bands(&line).iter().map(|band| (band.kind, band.from, band.to)).collect();
+        assert_eq!(bands, [(CellKind::Kinetic, 0.25, 0.75)]);
+    }
+}

@@ -1,0 +1,105 @@
+//! The cells of a frame as a picture.
+
+use super::super::colors::{ColorScale, NOT_FINITE, Rgb, regime_color};
+use super::super::frame::{CellKind, Direction, Frame, Layer};
+use super::canvas::{Canvas, Rect};
+use super::decoration::{Side, Swatch, draw_border, draw_x_axis, draw_y_axis};
+use std::ops::Range;
+
+/// A frame with a colour for each cell.
+pub struct Map<'a> {
+    frame: &'a Frame,
+    colors: Vec<Rgb>,
+}
+
+impl<'a> Map<'a> {
+    pub fn of_field(frame: &'a Frame, layer: &Layer, scale: &ColorScale) -> Map<'a> {
+        let color = |value: Option<f64>| {
+            value.map_or(regime_color(CellKind::Solid), |value| scale.color(value))
+        };
+        Map { frame, colors: frame.values(layer).map(color).collect() }
+    }
+
+    pub fn of_regimes(frame: &'a Frame) -> Map<'a> {
+        Map {
+            frame,
+            colors: (0..frame.cell_count()).map(|cell| regime_color(frame.kind(cell))).collect(),
+        }
+    }
+
+    /// `labelled` says whether the x and the y axis get their labels.
+    pub fn draw(&self, canvas: &mut Canvas, area: Rect, labelled: (bool, bool)) {
+        if !self.colors.is_empty() {
+            let columns = cells_per_pixel(self.frame.cells.0, area.width);
+            let rows = cells_per_pixel(self.frame.cells.1, area.height);
+            canvas.paint(area, |column, row| {
+                self.mean_color(&columns[column], &rows[rows.len() - 1 - row])
+            });
+        }
+        draw_border(canvas, area);
+        draw_x_axis(canvas, area, &self.frame.axis(Direction::X), labelled.0);
+        draw_y_axis(canvas, area, &self.frame.axis(Direction::Y), Side::Left, labelled.1);
+    }
+
+    fn mean_color(&self, columns: &Range<usize>, rows: &Range<usize>) -> Rgb {
+        let mut sum = [0; 3];
+        for row in rows.clone() {
+            for color in &self.colors[row * self.frame.cells.0..][columns.clone()] {
+                sum = [0, 1, 2].map(|channel| sum[channel] + usize::from(color[channel]));
+            }
+        }
+        let count = columns.len() * rows.len();
+        sum.map(|channel| (channel / count) as u8)
+    }
+}
+
+/// The cells that each pixel shows: those centred in it, or else the one it is centred in.
+fn cells_per_pixel(cells: usize, length: f64) -> Vec<Range<usize>> {
+    let pixels = length.round() as usize;
+    let nearest_edge = |pixel: usize| (2 * pixel * cells + pixels) / (2 * pixels);
+    (0..pixels)
+        .map(|pixel| {
+            let under = (2 * pixel + 1) * cells / (2 * pixels);
+            if cells > pixels {
+                nearest_edge(pixel)..nearest_edge(pixel + 1)
+            } else {
+                under..under + 1
+            }
+        })
+        .collect()
+}
+
+/// The largest width and height in whole pixels that have the frame's aspect and fit the room.
+pub fn map_size(frame: &Frame, most_width: f64, most_height: f64) -> (f64, f64) {
+    let ratio = frame.aspect().ratio;
+    let width = most_width.min(most_height * ratio);
+    (width.round().max(1.0), (width / ratio).round().max(1.0))
+}
+
+/// What the title of a map adds.
+pub fn map_notes(frame: &Frame) -> Vec<String> {
+    let stretched = (!frame.aspect().to_scale).then(|| "not to scale".to_owned());
+    [frame.time_label()].into_iter().chain(stretched).collect()
+}
+
+pub fn regime_swatches(frame: &Frame) -> Vec<(&'static str, Swatch)> {
+    (CellKind::ALL.into_iter())
+        .filter(|kind| *kind != CellKind::Solid || frame.kinds.contains(kind))
+        .map(|kind| (kind.name(), Swatch::Patch(regime_color(kind))))
+        .collect()
+}
+
+pub fn not_finite_swatch() -> (&'static str, Swatch) {
+    ("not finite", Swatch::Patch(NOT_FINITE))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_cell_reaches_a_pixel() {
+        assert_eq!(cells_per_pixel(2, 4.0), [0..1, 0..1, 1..2, 1..2]);
+        assert_eq!(cells_per_pixel(7, 3.0), [0..2, 2..5, 5..7]);
+    }
+}

@@ -1,0 +1,138 @@
+//! Averaging a frame onto a coarser grid.
+
+use super::frame::{CellKind, Frame, Layer};
+
+/// The short side of a strip keeps this many cells, so that a 2D frame stays 2D.
+const FEWEST_CELLS_ACROSS: usize = 8;
+/// Below one half, because kinetic layers are thin and would lose a majority vote.
+const KINETIC_SHARE: f64 = 0.25;
+
+impl Frame {
+    /// Block-averaged down to at most `most_cells` cells (unchanged if already small), so that the
+    /// caller can hold many frames. A block is solid if half of it is, and otherwise kinetic if a
+    /// quarter of its gas is.
+    pub fn reduced(self, most_cells: usize) -> Frame {
+        let cells = cells_within(self.cells, most_cells);
+        if cells == self.cells { self } else { self.averaged_onto(cells) }
+    }
+
+    pub(super) fn averaged_onto(&self, cells: (usize, usize)) -> Frame {
+        let columns = overlaps(self.cells.0, cells.0);
+        let rows = overlaps(self.cells.1, cells.1);
+        let mut kinds = Vec::with_capacity(cells.0 * cells.1);
+        let mut layers: Vec<Layer> = (self.layers.iter())
+            .map(|layer| Layer {
+                name: layer.name.clone(),
+                unit: layer.unit.clone(),
+                values: Vec::with_capacity(cells.0 * cells.1),
+            })
+            .collect();
+        let mut gas_cells = Vec::new();
+        for row in &rows {
+            for column in &columns {
+                gas_cells.clear();
+                let (mut gas, mut kinetic, mut solid) = (0.0, 0.0, 0.0);
+                for &(j, height) in row {
+                    for &(i, width) in column {
+                        let (cell, area) = (j * self.cells.0 + i, width * height);
+                        match self.kind(cell) {
+                            CellKind::Solid => {
+                                solid += area;
+                                continue;
+                            }
+                            CellKind::Kinetic => kinetic += area,
+                            CellKind::Fluid => {}
+                        }
+                        gas += area;
+                        gas_cells.push((cell, area));
+                    }
+                }
+                kinds.push(block_kind(gas, kinetic, solid));
+                for (coarse, fine) in layers.iter_mut().zip(&self.layers) {
+                    let shares =
+                        gas_cells.iter().map(|&(cell, area)| area / gas * fine.value(cell));
+                    coarse.values.push(shares.sum());
+                }
+            }
+        }
+        let (length_unit, time_unit) = (self.length_unit.clone(), self.time_unit.clone());
+        Frame { cells, length_unit, time_unit, kinds, layers, ..*self }
+    }
+}
+
+fn block_kind(gas: f64, kinetic: f64, solid: f64) -> CellKind {
+    if solid >= gas {
+        CellKind::Solid
+    } else if kinetic >= KINETIC_SHARE * gas {
+        CellKind::Kinetic
+    } else {
+        CellKind::Fluid
+    }
+}
+
+/// The finest grid of about the same shape with at most `most_cells` cells.
+pub(super) fn cells_within(cells: (usize, usize), most_cells: usize) -> (usize, usize) {
+    let most_cells = most_cells.max(1);
+    if cells.0 * cells.1 <= most_cells {
+        return cells;
+    }
+    let (short, long) = (cells.0.min(cells.1), cells.0.max(cells.1));
+    let in_proportion = (most_cells * short / long).isqrt();
+    let short = in_proportion.max(FEWEST_CELLS_ACROSS).min(short).min(most_cells.isqrt());
+    let long = long.min(most_cells / short);
+    if cells.0 <= cells.1 { (short, long) } else { (long, short) }
+}
+
+/// For each coarse cell, the fine cells it overlaps and by how much. Fractional overlaps keep the
+/// coarse grid uniform when it does not divide the fine one.
+fn overlaps(fine: usize, coarse: usize) -> Vec<Vec<(usize, f64)>> {
+    (0..coarse)
+        .map(|block| {
+            let (start, end) = (block * fine, (block + 1) * fine);
+            (start / coarse..end.div_ceil(coarse))
+                .map(|cell| {
+                    (cell, (end.min((cell + 1) * coarse) - start.max(cell * coarse)) as f64)
+                })
+                .collect()
+        })
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::samples::frame;
+    use super::*;
+
+    #[test]
+    fn blocks_hold_the_mean_of_their_cells() {
+        let reduced = frame((4, 4), |i, j| (i + 10 * j) as f64).reduced(4);
+        assert_eq!(reduced.cells, (2, 2));
+        assert_eq!(reduced.layers[0].values, [5.5, 7.5, 25.5, 27.5]);
+    }
+
+    #[test]
+    fn a_cell_on_a_block_boundary_is_shared() {
+        let reduced = frame((3, 1), |i, _| [3.0, 6.0, 12.0][i]).reduced(2);
+        assert_eq!(reduced.layers[0].values, [4.0, 10.0]);
+    }
+
+    #[test]
+    fn solids_stay_out_of_the_mean_and_thin_kinetic_layers_survive() {
+        use CellKind::{Fluid, Kinetic, Solid};
+        let mut fine = frame((12, 1), |i, _| if i == 0 { f64::NAN } else { 3.0 });
+        fine.kinds =
+            [[Solid, Fluid, Fluid, Fluid], [Kinetic, Fluid, Fluid, Fluid], [Solid; 4]].concat();
+        let reduced = fine.reduced(3);
+        assert_eq!(reduced.kinds, [Fluid, Kinetic, Solid]);
+        assert_eq!(reduced.layers[0].values[..2], [3.0, 3.0]);
+    }
+
+    #[test]
+    fn the_coarse_grid_fits_the_budget_and_keeps_its_dimensions() {
+        assert_eq!(cells_within((1000, 1000), 250_000), (500, 500));
+        assert_eq!(cells_within((2000, 3), 600), (200, 3));
+        assert_eq!(cells_within((1, 2000), 100), (1, 100));
+        assert_eq!(cells_within((21, 150), 3150), (21, 150));
+        assert_eq!(cells_within((21, 150), 0), (1, 1));
+    }
+}

@@ -1,0 +1,66 @@
+//! Inputs and readers that the tests share.
+
+use super::colors::Rgb;
+use super::{CellKind, Chart, Frame, Layer, ModeRun, Series};
+
+pub const HOSTILE: &str = "</script><img src=x onerror=alert(1)><!--\"'&amp;\u{2028}{body}";
+
+/// A fluid frame of unit cells with the one layer "density".
+pub fn frame(cells: (usize, usize), density: impl Fn(usize, usize) -> f64) -> Frame {
+    let count = cells.0 * cells.1;
+    let values = (0..count).map(|cell| density(cell % cells.0, cell / cells.0)).collect();
+    Frame {
+        time: 0.5,
+        x: (0.0, cells.0 as f64),
+        y: (0.0, cells.1 as f64),
+        cells,
+        length_unit: String::new(),
+        time_unit: String::new(),
+        kinds: vec![CellKind::Fluid; count],
+        layers: vec![Layer { name: "density".to_owned(), unit: String::new(), values }],
+    }
+}
+
+/// A chart that has `text` for every name and label.
+pub fn chart(text: &str, points: &[(f64, f64)]) -> Chart {
+    Chart {
+        title: text.to_owned(),
+        x_label: text.to_owned(),
+        y_label: text.to_owned(),
+        log_x: false,
+        log_y: false,
+        series: vec![Series { name: text.to_owned(), points: points.to_vec() }],
+    }
+}
+
+pub fn run(mode: &str, seconds: f64, frame: Frame) -> ModeRun {
+    ModeRun {
+        mode: mode.to_owned(),
+        seconds,
+        kinetic_fraction_mean: 0.125,
+        distance: 2.5e-4,
+        frame,
+    }
+}
+
+/// A decoded PNG.
+pub struct Picture {
+    pub width: usize,
+    pixels: Vec<u8>,
+}
+
+impl Picture {
+    pub fn decode(png: &[u8]) -> Picture {
+        let mut reader = png::Decoder::new(std::io::Cursor::new(png)).read_info().unwrap();
+        let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
+        let width = reader.next_frame(&mut pixels).unwrap().width as usize;
+        Picture { width, pixels }
+    }
+
+    /// The columns and rows of the pixels of `color`, from the top left.
+    pub fn find(&self, color: Rgb) -> Vec<(usize, usize)> {
+        let pixels = self.pixels.as_chunks::<3>().0.iter().enumerate();
+        let matching = pixels.filter(|(_, pixel)| **pixel == color);
+        matching.map(|(index, _)| (index % self.width, index / self.width)).collect()
+    }
+}
