@@ -6,8 +6,8 @@ mod spelling;
 mod table;
 mod text;
 
-pub use formula::{Formula, FormulaError, MAX_FORMULA_BYTES, MAX_FORMULA_DEPTH};
-pub use outline::{Splice, locate, locate_nearest, path_at, splice};
+pub use formula::Formula;
+pub use outline::{locate, locate_nearest, path_at, splice};
 pub use spelling::nearest;
-pub use table::{Interpolant, Table};
+pub use table::Table;
 pub use text::{MAX_SCENE_BYTES, MAX_TABLE_BYTES, read_text};

@@ -18,36 +18,18 @@ pub const MAX_FORMULA_BYTES: usize = 4096;
 /// A compiled formula.
 #[derive(Clone, Debug)]
 pub struct Formula {
-    text: String,
     program: Program,
 }
 
 impl Formula {
     /// Compiles `text`, or says where and why it is not a formula.
     pub fn parse(text: &str) -> Result<Formula, FormulaError> {
-        Ok(Formula { program: parser::compile(text)?, text: text.to_string() })
+        Ok(Formula { program: parser::compile(text)? })
     }
 
     /// The value at a place and time: 1 or 0 for a condition, NaN where it is undefined.
     pub fn eval(&self, x: f64, y: f64, t: f64) -> f64 {
         self.program.run([x, y, t])
-    }
-
-    /// Whether the formula mentions `t`.
-    pub fn uses_time(&self) -> bool {
-        self.program.uses_time()
-    }
-
-    /// The formula as it was written.
-    pub fn text(&self) -> &str {
-        &self.text
-    }
-}
-
-// The text decides the program, whose folded constants may be NaN and so unequal to themselves.
-impl PartialEq for Formula {
-    fn eq(&self, other: &Self) -> bool {
-        self.text == other.text
     }
 }
 

@@ -83,14 +83,6 @@ fn undefined_values_propagate_unless_they_do_not_count() {
 }
 
 #[test]
-fn a_formula_knows_its_text_and_whether_it_uses_time() {
-    let formula = Formula::parse(" tan(x) + sqrt(-1)").unwrap();
-    assert_eq!((formula.text(), formula.uses_time()), (" tan(x) + sqrt(-1)", false));
-    assert_eq!(formula, formula.clone());
-    assert!(Formula::parse("sin(t)").unwrap().uses_time());
-}
-
-#[test]
 fn errors_point_at_the_cause_and_say_what_to_write() {
     for (text, culprit, words) in [
         ("1 + sqr(x)", "sqr", "did you mean `sqrt`?"),

@@ -10,7 +10,7 @@ mod tests;
 use std::ops::Range;
 
 use scanner::{Node, scan};
-pub use splice::{Splice, splice};
+pub use splice::splice;
 
 /// The bytes of the value at a path such as `gas.knudsen` or `initial[1].density`.
 pub fn locate(text: &str, path: &str) -> Option<Range<usize>> {

@@ -5,19 +5,8 @@ use std::ops::Range;
 use super::scanner::{Bracket, Node, Shape, is_identifier, scan};
 use super::{descend, split_path};
 
-/// An edited text. Outside `removed` and `inserted`, the old and the new text are the same.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Splice {
-    /// The new text.
-    pub text: String,
-    /// The bytes of the old text that are gone; empty when something was only added.
-    pub removed: Range<usize>,
-    /// The bytes of the new text that took their place, on one line.
-    pub inserted: Range<usize>,
-}
-
 /// Sets the value at `path`, adding the field, its parents or a last list item as needed.
-pub fn splice(text: &str, path: &str, value: &str) -> Result<Splice, String> {
+pub fn splice(text: &str, path: &str, value: &str) -> Result<String, String> {
     let parts = split_path(path).ok_or_else(|| match path.trim() {
         "" => "the path is empty; write one like `gas.knudsen`".to_string(),
         _ => format!("`{path}` is not a path like `gas.knudsen` or `initial.0.density`"),
@@ -31,11 +20,7 @@ pub fn splice(text: &str, path: &str, value: &str) -> Result<Splice, String> {
     } else {
         addition(text, node, &parts, matched, value)?
     };
-    Ok(Splice {
-        text: [&text[..removed.start], &new, &text[removed.end..]].concat(),
-        inserted: removed.start..removed.start + new.len(),
-        removed,
-    })
+    Ok([&text[..removed.start], &new, &text[removed.end..]].concat())
 }
 
 fn single_value(value: &str) -> Result<&str, String> {

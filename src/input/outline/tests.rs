@@ -78,10 +78,8 @@ fn splices_replace_add_and_append() {
         ("(l: [])", "l.0.a", "2", "(l: [(a: 2)])"),
         ("(m: {})", "m.my key", "2", "(m: {\"my key\": 2})"),
     ] {
-        assert_eq!(splice(text, path, value).unwrap().text, expected);
+        assert_eq!(splice(text, path, value).unwrap(), expected);
     }
-    let edit = splice("(a: 100, b: 2)", "a", "7").unwrap();
-    assert_eq!((edit.removed, edit.inserted), (4..7, 4..5));
 }
 
 #[test]
@@ -132,11 +130,9 @@ fn on_mutated_text_a_splice_is_refused_or_can_be_found_again() {
         assert_eq!(path_at(&text, text.len()), None);
         let path = rng.choice(paths).unwrap();
         let Ok(edit) = splice(&text, path, "V(42)") else { continue };
-        assert_eq!(locate(&edit.text, path).map(|span| &edit.text[span]), Some("V(42)"), "{text}");
-        let inside_value = locate(&edit.text, path).unwrap().start;
-        assert_eq!(path_at(&edit.text, inside_value).as_deref(), Some(path), "{text}");
-        assert_eq!(text[..edit.removed.start], edit.text[..edit.inserted.start]);
-        assert_eq!(text[edit.removed.end..], edit.text[edit.inserted.end..]);
+        assert_eq!(locate(&edit, path).map(|span| &edit[span]), Some("V(42)"), "{text}");
+        let inside_value = locate(&edit, path).unwrap().start;
+        assert_eq!(path_at(&edit, inside_value).as_deref(), Some(path), "{text}");
         spliced += 1;
     }
     assert!(spliced > 500);

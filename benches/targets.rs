@@ -1,0 +1,217 @@
+//! The figures of `docs/performance.md`. Name some to run only those:
+//! `cargo bench --bench targets -- floor hybrid`.
+//!
+//! Whatever is compared takes turns in short bursts, so that a noisy machine slows all alike.
+
+// The floor uses the solver's own reconstruction, which is no part of the public API.
+#[allow(dead_code, unused_imports)]
+#[path = "../src/simd/mod.rs"]
+mod simd;
+#[path = "../src/numerics"]
+mod numerics {
+    #[allow(unused_imports)]
+    pub mod cweno;
+}
+
+#[path = "common/floor.rs"]
+mod floor;
+
+use std::time::Instant;
+
+use rarefy::{Scene, Simulation};
+
+const KINETIC: (&str, &str) = ("regimes", "Kinetic");
+const FLUID: (&str, &str) = ("regimes", "Fluid");
+
+fn main() {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    if let [flag, overrides @ ..] = &arguments[..]
+        && flag == "--resident"
+    {
+        return println!("{}", resident_growth(overrides));
+    }
+    // `cargo test --benches` runs this too, without the flag.
+    if !arguments.iter().any(|argument| argument == "--bench") {
+        return;
+    }
+    let chosen: Vec<&String> =
+        arguments.iter().filter(|argument| !argument.starts_with('-')).collect();
+    let measures: [(&str, fn()); 7] = [
+        ("floor", against_the_floor),
+        ("cavity", cavity),
+        ("fluid", fluid),
+        ("hybrid", hybrid),
+        ("threads", threads),
+        ("memory", memory),
+        ("scaling", scaling),
+    ];
+    println!("instruction set: {}", rarefy::Simd::default().name());
+    measures
+        .iter()
+        .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|chosen| chosen == name))
+        .for_each(|(_, measure)| measure());
+}
+
+fn build(name: &str, overrides: &[(&str, &str)], threads: usize) -> Simulation {
+    Simulation::builder(&Scene::load_with(name, overrides.iter().copied()).unwrap())
+        .threads(threads)
+        .build()
+        .unwrap()
+}
+
+/// With its memory touched, which a first step has to do.
+fn warm(name: &str, overrides: &[(&str, &str)], threads: usize) -> Simulation {
+    let mut simulation = build(name, overrides, threads);
+    simulation.step().unwrap();
+    simulation
+}
+
+fn seconds(work: impl FnOnce()) -> f64 {
+    let start = Instant::now();
+    work();
+    start.elapsed().as_secs_f64()
+}
+
+/// Nanoseconds per cell for one step.
+fn per_cell(simulation: &mut Simulation) -> f64 {
+    1e9 * seconds(|| simulation.step().unwrap()) / simulation.derived().gas_cells as f64
+}
+
+fn per_node(simulation: &mut Simulation) -> f64 {
+    let (along_x, along_y) = simulation.derived().velocity_nodes;
+    per_cell(simulation) / (along_x * along_y) as f64
+}
+
+/// The median of each of several measures, taken in turn.
+fn medians<const N: usize>(rounds: usize, mut measure: impl FnMut() -> [f64; N]) -> [f64; N] {
+    let mut samples: Vec<[f64; N]> = (0..rounds).map(|_| measure()).collect();
+    std::array::from_fn(|k| {
+        samples.select_nth_unstable_by(rounds / 2, |a, b| a[k].total_cmp(&b[k])).1[k]
+    })
+}
+
+/// The seconds that each takes to the end of its scene, in turns of a twentieth.
+fn race<const N: usize>(mut simulations: [Simulation; N]) -> [f64; N] {
+    let mut totals = [0.0; N];
+    for turn in 1..=20 {
+        for (simulation, total) in simulations.iter_mut().zip(&mut totals) {
+            let until = simulation.scene().time.end * f64::from(turn) / 20.0;
+            while !simulation.has_reached(until) {
+                *total += seconds(|| simulation.step().unwrap());
+            }
+        }
+    }
+    totals
+}
+
+fn against_the_floor() {
+    const REPEATS: usize = 4000;
+    let (mut floor, mut cylinder) = (floor::Floor::new(), warm("cylinder", &[KINETIC], 1));
+    let mut time_floor = || {
+        1e9 * seconds(|| (0..REPEATS).for_each(|_| floor.step())) / (REPEATS * floor::NODES) as f64
+    };
+    let [floor, step] = medians(31, || [time_floor(), per_node(&mut cylinder)]);
+    println!(
+        "kinetic cylinder: {step:.1} ns per cell, node and step; floor {floor:.1} ns; ratio {:.2}",
+        step / floor
+    );
+}
+
+fn cavity() {
+    let mut peers_size = warm(
+        "cavity",
+        &[KINETIC, ("grid.cells", "(45, 45)"), ("velocities", "HalfRange(points: 28)")],
+        1,
+    );
+    let [step] = medians(31, || [per_node(&mut peers_size)]);
+    println!(
+        "cavity, 45² cells, 28² nodes, two distributions: {step:.1} ns per cell, node and step"
+    );
+    let mut shipped = build("cavity", &[], 1);
+    let total = seconds(|| shipped.run().unwrap());
+    println!(
+        "cavity as shipped, to its steady state: {total:.1} s, {} steps",
+        shipped.clock().steps()
+    );
+}
+
+fn fluid() {
+    let mut vortex = warm("vortex", &[FLUID, ("grid.cells", "(256, 256)")], 1);
+    println!(
+        "fluid, 256² cells: {:.0} ns per cell and step",
+        medians(101, || [per_cell(&mut vortex)])[0]
+    );
+}
+
+fn hybrid() {
+    for name in ["cylinder", "sod"] {
+        let [hybrid, kinetic] = race([build(name, &[], 1), build(name, &[KINETIC], 1)]);
+        println!(
+            "{name}: hybrid {hybrid:.2} s, kinetic {kinetic:.2} s; ratio {:.2}",
+            kinetic / hybrid
+        );
+    }
+}
+
+fn threads() {
+    for (mode, overrides) in [("kinetic", &[KINETIC, ("time.end", "0.05")][..]), ("hybrid", &[])] {
+        let [one, two] = race([1, 2].map(|threads| build("cylinder", overrides, threads)));
+        println!("{mode} cylinder: one thread {one:.2} s, two {two:.2} s; ratio {:.2}", one / two);
+    }
+}
+
+/// The bytes per cell by which two steps of the cylinder raise this process's peak resident memory.
+fn resident_growth(overrides: &[String]) -> f64 {
+    let peak = || {
+        let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+        let kibibytes = status.lines().find_map(|line| {
+            line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok()
+        });
+        1024.0 * kibibytes.unwrap_or(f64::NAN)
+    };
+    let (before, overrides) =
+        (peak(), overrides.iter().filter_map(|text| text.split_once('=')).collect::<Vec<_>>());
+    let mut simulation = warm("cylinder", &overrides, 1);
+    simulation.step().unwrap();
+    (peak() - before) / simulation.derived().gas_cells as f64
+}
+
+/// In a process of its own, since memory once freed would hide the next one's.
+fn bytes_per_cell(overrides: &[&str]) -> f64 {
+    let output = std::process::Command::new(std::env::current_exe().unwrap())
+        .arg("--resident")
+        .args(overrides)
+        .output()
+        .unwrap();
+    String::from_utf8_lossy(&output.stdout).trim().parse().unwrap()
+}
+
+fn memory() {
+    for scheme in ["time.scheme=Ars233", "time.scheme=Ars443"] {
+        let distributions = bytes_per_cell(&["regimes=Kinetic", scheme]) / (8.0 * 1024.0);
+        let fluid = bytes_per_cell(&["regimes=Fluid", "grid.cells=(512, 512)", scheme]);
+        println!(
+            "{scheme}: {distributions:.2} distributions per kinetic cell, {fluid:.0} bytes per fluid cell"
+        );
+    }
+}
+
+fn scaling() {
+    for (regimes, sides) in [("Kinetic", [78, 247]), ("Fluid", [316, 1000])] {
+        let cells = sides.map(|side| format!("({side}, {side})"));
+        let mut pair = cells
+            .each_ref()
+            .map(|cells| warm("cylinder", &[("regimes", regimes), ("grid.cells", cells)], 1));
+        let [small, large] = medians(9, || pair.each_mut().map(per_cell));
+        let [less, more] = cells.map(|cells| {
+            bytes_per_cell(&[&format!("regimes={regimes}"), &format!("grid.cells={cells}")])
+        });
+        println!(
+            "{regimes}, {}² cells against {}²: time per cell × {:.2}, memory per cell × {:.2}",
+            sides[1],
+            sides[0],
+            large / small,
+            more / less
+        );
+    }
+}

@@ -1,0 +1,47 @@
+//! A file that appears whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+/// Writes beside its destination, and takes its place on commit. Dropped, it leaves no trace.
+pub(crate) struct AtomicFile {
+    file: BufWriter<File>,
+    partial: PathBuf,
+    destination: PathBuf,
+}
+
+impl AtomicFile {
+    pub fn create(destination: &Path) -> io::Result<Self> {
+        let partial = destination.with_added_extension("partial");
+        Ok(Self {
+            file: BufWriter::with_capacity(1 << 16, File::create(&partial)?),
+            partial,
+            destination: destination.into(),
+        })
+    }
+
+    /// The data reach the disk before the name does, so not even a power cut leaves half a file.
+    pub fn commit(mut self) -> io::Result<()> {
+        self.file.flush()?;
+        self.file.get_ref().sync_data()?;
+        fs::rename(&self.partial, &self.destination)
+    }
+}
+
+impl Write for AtomicFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+impl Drop for AtomicFile {
+    fn drop(&mut self) {
+        // After a commit there is nothing here to remove.
+        _ = fs::remove_file(&self.partial);
+    }
+}

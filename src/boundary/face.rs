@@ -1,0 +1,109 @@
+//! What a boundary condition sees of one cell face.
+
+use glam::DVec2;
+
+use crate::physics::{Gas, State, VelocityGrid, Workspace};
+
+/// One cell face on a boundary, at one time.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Face<'a> {
+    /// The middle of the face.
+    pub position: DVec2,
+    /// Its unit normal, pointing into the gas.
+    pub normal: DVec2,
+    /// The same for the true surface, which differs where the face is a stair step.
+    pub surface_normal: DVec2,
+    /// The time of the current stage.
+    pub time: f64,
+    /// The simulation's gas.
+    pub gas: &'a Gas,
+}
+
+/// The molecules at a face of a kinetic cell. Those arriving from the gas are known; each method
+/// that takes `&mut self` adds some that enter it.
+pub struct KineticFace<'a> {
+    pub(crate) velocities: &'a VelocityGrid,
+    pub(crate) workspace: &'a mut Workspace,
+    pub(crate) axis: usize,
+    /// Whether entering molecules move down the axis.
+    pub(crate) enters_negative: bool,
+    pub(crate) inside: State,
+    /// The gas's own distribution, carried to the face, on all nodes.
+    pub(crate) interior: &'a [f64],
+    /// The result: the interior's arriving half, and what has been added of the entering half.
+    pub(crate) values: &'a mut [f64],
+    pub(crate) scratch: &'a mut [f64],
+    pub(crate) fault: Option<&'static str>,
+}
+
+impl KineticFace<'_> {
+    /// The gas in the cell behind the face.
+    pub fn inside(&self) -> State {
+        self.inside
+    }
+
+    /// The mass that arrives from the gas, per area and time.
+    pub fn arriving_mass_flux(&self) -> f64 {
+        self.velocities.half_mass_flux(self.axis, !self.enters_negative, self.interior)
+    }
+
+    /// Sends this share of the arriving molecules back as a mirror would.
+    pub fn reflect(&mut self, share: f64) {
+        if !self.velocities.axes[self.axis].is_symmetric() {
+            return self.fail(
+                "it reflects molecules, which needs velocities that are symmetric about zero",
+            );
+        }
+        self.velocities.mirror(self.axis, self.interior, self.scratch);
+        self.add_scratch(share);
+    }
+
+    /// Lets in the molecules of an equilibrium gas in this state.
+    pub fn emit(&mut self, state: &State) {
+        if self.prepare(state) {
+            self.add_scratch(1.0);
+        }
+    }
+
+    /// As [`emit`](Self::emit), with the density scaled so that exactly this mass enters per area
+    /// and time.
+    pub fn emit_mass_flux(&mut self, state: &State, mass_flux: f64) {
+        if self.prepare(state) {
+            let unscaled =
+                self.velocities.half_mass_flux(self.axis, self.enters_negative, self.scratch);
+            self.add_scratch(mass_flux / unscaled);
+        }
+    }
+
+    /// Lets in the molecules that the gas inside has, as if it went on beyond the face.
+    pub fn continue_flow(&mut self) {
+        self.velocities.add_half(self.axis, self.enters_negative, 1.0, self.interior, self.values);
+    }
+
+    /// The discrete velocities and the whole distribution at the face, for a scattering law of
+    /// your own. Write only the nodes that move into the gas.
+    pub fn distribution_mut(&mut self) -> (&VelocityGrid, &mut [f64]) {
+        (self.velocities, self.values)
+    }
+
+    /// Stops the run with this cause, for a value that makes no sense.
+    pub fn fail(&mut self, cause: &'static str) {
+        self.fault = Some(cause);
+    }
+
+    fn prepare(&mut self, state: &State) -> bool {
+        if state.is_physical() {
+            self.workspace.maxwellian(self.velocities, state, self.scratch);
+        } else {
+            self.fail(UNPHYSICAL);
+        }
+        self.fault.is_none()
+    }
+
+    fn add_scratch(&mut self, share: f64) {
+        self.velocities.add_half(self.axis, self.enters_negative, share, self.scratch, self.values);
+    }
+}
+
+pub(crate) const UNPHYSICAL: &str = "its density, pressure or temperature is not a positive number";

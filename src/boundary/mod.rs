@@ -1,0 +1,87 @@
+//! Boundary conditions: the trait that all of them implement, and the built-in ones.
+//!
+//! A condition answers two questions about one cell face. For a fluid cell: what gas lies
+//! [`outside`](BoundaryCondition::outside)? For a kinetic cell: which molecules
+//! [come in](BoundaryCondition::incoming)? The solver does the rest.
+
+mod face;
+mod open;
+mod profile;
+mod walls;
+
+pub(crate) use face::UNPHYSICAL;
+pub use face::{Face, KineticFace};
+pub use open::Inflow;
+pub(crate) use open::{FarField, Outflow, Pressure, Vacuum};
+pub use profile::Profile;
+pub use walls::Diffuse;
+pub(crate) use walls::Specular;
+
+use glam::DVec2;
+
+use crate::physics::State;
+
+/// How the solver treats the cells beside a boundary.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BoundaryKind {
+    /// The flow beyond is the mirror image of the flow inside.
+    Mirror,
+    /// A surface that molecules exchange momentum or energy with. The Euler equations cannot feel
+    /// that, so in a hybrid run the cells beside it are always kinetic.
+    Wall,
+    /// Gas crosses it, and what comes in is prescribed.
+    Open,
+    /// Gas crosses it, and the flow beyond is more of the same.
+    Outflow,
+}
+
+impl BoundaryKind {
+    /// Whether it is a mirror or a wall.
+    pub fn is_solid(self) -> bool {
+        matches!(self, Self::Mirror | Self::Wall)
+    }
+}
+
+/// What happens at a boundary. Only [`kind`](Self::kind) is required.
+///
+/// Methods are called for each face at each stage, from several threads, and again if a step is
+/// repeated. They should depend on their arguments and on `self` alone.
+pub trait BoundaryCondition: Send + Sync + 'static {
+    /// How the cells beside it are treated.
+    fn kind(&self) -> BoundaryKind;
+
+    /// The gas beyond the face, given the gas inside. By default its mirror image at a mirror or
+    /// a wall, and otherwise a copy.
+    fn outside(&self, face: &Face, inside: &State) -> State {
+        let across = if self.kind().is_solid() { inside.velocity.dot(face.normal) } else { 0.0 };
+        State { velocity: inside.velocity - 2.0 * across * face.normal, ..*inside }
+    }
+
+    /// Adds the molecules that enter the gas; there are none to begin with. By default a mirror or
+    /// a wall reflects, an outflow continues the flow, and an open face emits the gas
+    /// [`outside`](Self::outside).
+    fn incoming(&self, face: &Face, molecules: &mut KineticFace) {
+        match self.kind() {
+            BoundaryKind::Mirror | BoundaryKind::Wall => molecules.reflect(1.0),
+            BoundaryKind::Outflow => molecules.continue_flow(),
+            BoundaryKind::Open => molecules.emit(&self.outside(face, &molecules.inside())),
+        }
+    }
+
+    /// Whether the cells beside it must be kinetic in a hybrid run. By default only at a wall.
+    fn needs_kinetic(&self) -> bool {
+        self.kind() == BoundaryKind::Wall
+    }
+
+    /// The wall's temperature, if it has one. It sizes an automatic velocity grid, and gives the
+    /// temperature jump in the loads.
+    fn wall_temperature(&self, _face: &Face) -> Option<f64> {
+        None
+    }
+
+    /// The wall's velocity. It tells work from heat, and gives the slip in the loads.
+    fn wall_velocity(&self, _face: &Face) -> DVec2 {
+        DVec2::ZERO
+    }
+}

@@ -1,0 +1,176 @@
+//! Making cells, changing their regime, and keeping buffers where kinetic stencils need them.
+
+use bevy_ecs::prelude::*;
+use glam::DVec2;
+use smallvec::smallvec;
+
+use super::*;
+use crate::geometry::{Cell, Grid, Site};
+use crate::physics::{Conserved, Workspace};
+
+/// What each cell of this simulation is made with.
+#[derive(Resource)]
+pub(crate) struct Blueprint {
+    pub passes: usize,
+    /// Whether any system adds sources. Cells do without the component until one does.
+    pub sources: bool,
+    workspace: Workspace,
+}
+
+impl Blueprint {
+    pub fn new(physics: &Physics, passes: usize) -> Self {
+        Self { passes, sources: false, workspace: Workspace::new(&physics.velocities) }
+    }
+}
+
+type FluidParts = (Fluid, FluidState, FluidStages);
+type KineticParts = (Kinetic, KineticState, KineticStages);
+/// Every component that the solver itself puts on a cell.
+pub(crate) type OwnParts =
+    (Cell, RegimeRequest, Calm, FluidParts, KineticParts, Buffer, Source, Settled);
+
+fn fluid_parts(conserved: Conserved, passes: usize) -> FluidParts {
+    (Fluid, FluidState(conserved), FluidStages(smallvec![Conserved::ZERO; passes]))
+}
+
+/// Spawns fluid cells at these sites, with the gas that `conserved` gives for their centres.
+pub(crate) fn spawn(world: &mut World, sites: &[Site], conserved: impl Fn(DVec2) -> Conserved) {
+    let &Blueprint { passes, sources, .. } = world.resource();
+    world.resource_scope(|world, grid: Mut<Grid>| {
+        let cells = sites.iter().map(|&site| grid.cell(site));
+        let parts = cells.map(|cell| {
+            (cell, RegimeRequest::Keep, Calm(0), fluid_parts(conserved(grid.center(&cell)), passes))
+        });
+        let entities: Vec<Entity> = match sources {
+            true => world.spawn_batch(parts.map(|parts| (parts, Source::default()))).collect(),
+            false => world.spawn_batch(parts).collect(),
+        };
+        let mut index = world.resource_mut::<CellIndex>();
+        index.fluid_cells += sites.len();
+        for (&site, entity) in sites.iter().zip(entities) {
+            (index.entities[site], index.regimes[site]) = (Some(entity), Regime::Fluid);
+        }
+    });
+}
+
+/// Removes one of this rank's cells, or the stand-in for another's.
+pub(crate) fn despawn(world: &mut World, site: Site) {
+    let owned = world.resource::<Partition>().owns(site);
+    let mut index = world.resource_mut::<CellIndex>();
+    match std::mem::take(&mut index.regimes[site]) {
+        Regime::Fluid if owned => index.fluid_cells -= 1,
+        Regime::Kinetic if owned => index.kinetic_cells -= 1,
+        _ => {}
+    }
+    if let Some(entity) = index.entities[site].take() {
+        world.despawn(entity);
+    }
+}
+
+/// Gives every cell a [`Source`], from now on.
+pub(crate) fn enable_sources(world: &mut World) {
+    if !std::mem::replace(&mut world.resource_mut::<Blueprint>().sources, true) {
+        let cells: Vec<Entity> = world.query_filtered::<Entity, With<Cell>>().iter(world).collect();
+        world.insert_batch(cells.into_iter().map(|entity| (entity, Source::default())));
+    }
+}
+
+/// The mass, momentum and energy of a cell in either regime.
+pub(crate) fn conserved(cell: EntityRef) -> Conserved {
+    let fluid = cell.get::<FluidState>().map(FluidState::conserved);
+    fluid.or_else(|| cell.get().map(KineticState::conserved)).expect("a cell is fluid or kinetic")
+}
+
+/// The Maxwellian that holds this mass, momentum and energy.
+pub(crate) fn equilibrium(world: &mut World, conserved: Conserved) -> KineticState {
+    world.resource_scope(|world, mut blueprint: Mut<Blueprint>| {
+        let Physics { gas, velocities, .. } = world.resource();
+        let mut distribution = velocities.new_distribution();
+        blueprint.workspace.maxwellian(velocities, &gas.primitive(&conserved), &mut distribution);
+        KineticState { distribution, conserved }
+    })
+}
+
+/// Turns one of this rank's cells to the other regime. Follow with [`refresh_buffers`].
+pub(crate) fn switch(world: &mut World, site: Site) {
+    let passes = world.resource::<Blueprint>().passes;
+    let mut index = world.resource_mut::<CellIndex>();
+    let (entity, to_kinetic) = (index.entity(site), !index.is_kinetic(site));
+    index.regimes[site] = if to_kinetic { Regime::Kinetic } else { Regime::Fluid };
+    let change = if to_kinetic { 1 } else { -1 };
+    index.kinetic_cells = index.kinetic_cells.wrapping_add_signed(change);
+    index.fluid_cells = index.fluid_cells.wrapping_add_signed(-change);
+    let conserved = conserved(world.entity(entity));
+    if to_kinetic {
+        let state = equilibrium(world, conserved);
+        let sums = (0..passes)
+            .map(|_| world.resource::<Physics>().velocities.new_distribution())
+            .collect();
+        let stages =
+            KineticStages { sums, start: conserved, next: conserved, handed_over: [None; 4] };
+        world.entity_mut(entity).remove::<(FluidParts, Buffer)>().insert((
+            Kinetic,
+            state,
+            stages,
+            Calm(0),
+        ));
+    } else {
+        world
+            .entity_mut(entity)
+            .remove::<KineticParts>()
+            .insert((fluid_parts(conserved, passes), Calm(0)));
+    }
+}
+
+/// Adds and removes buffers at these sites, and distributions on the boundary faces.
+pub(crate) fn refresh_buffers(world: &mut World, sites: impl IntoIterator<Item = Site>) {
+    for site in sites {
+        let (grid, index) = (world.resource::<Grid>(), world.resource::<CellIndex>());
+        let (owned, entity) = (world.resource::<Partition>().owns(site), index.entities[site]);
+        let needed = match index.regimes[site] {
+            Regime::Fluid => grid.within_reach(site).any(|other| index.is_kinetic(other)),
+            Regime::Kinetic => !owned,
+            Regime::Solid => false,
+        };
+        if needed == entity.is_some_and(|entity| world.entity(entity).contains::<Buffer>()) {
+            continue;
+        }
+        let buffer = needed.then(|| Buffer {
+            site,
+            distribution: world.resource::<Physics>().velocities.new_distribution(),
+        });
+        match (entity, buffer) {
+            (Some(cell), Some(buffer)) => _ = world.entity_mut(cell).insert(buffer),
+            (Some(cell), None) if owned => _ = world.entity_mut(cell).remove::<Buffer>(),
+            (stand_in, buffer) => {
+                stand_in.map(|stand_in| world.despawn(stand_in));
+                world.resource_mut::<CellIndex>().entities[site] =
+                    buffer.map(|buffer| world.spawn(buffer).id());
+            }
+        }
+    }
+    refresh_faces(world);
+}
+
+fn refresh_faces(world: &mut World) {
+    for number in 0..world.resource::<Grid>().faces.len() {
+        let (grid, index, partition) = (
+            world.resource::<Grid>(),
+            world.resource::<CellIndex>(),
+            world.resource::<Partition>(),
+        );
+        // The face's ghost is in the stencil between the first two cells.
+        let face = &grid.faces[number];
+        let cells = [face.site, grid.next(face.site, face.side.opposite())];
+        let needed = cells.iter().any(|&site| partition.owns(site))
+            && cells.iter().any(|&site| index.is_kinetic(site));
+        let entity = index.faces[number];
+        if needed != world.entity(entity).contains::<FaceDistributions>() {
+            let new = || world.resource::<Physics>().velocities.new_distribution();
+            match needed.then(|| FaceDistributions { values: new(), ghost: new() }) {
+                Some(distributions) => world.entity_mut(entity).insert(distributions),
+                None => world.entity_mut(entity).remove::<FaceDistributions>(),
+            };
+        }
+    }
+}

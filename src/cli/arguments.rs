@@ -1,0 +1,190 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use rarefy::scene::Mode;
+use rarefy::{Builder, Ranks, Scene, Simd, Simulation};
+
+use super::Fault;
+
+/// A deterministic hybrid kinetic/fluid solver for rarefied gas flow.
+#[derive(Parser)]
+#[command(
+    name = "rarefy",
+    version,
+    after_help = "Start with `rarefy run cylinder`.\nExit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Print only warnings and errors while running
+    #[arg(long, short, global = true)]
+    pub quiet: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Solve a scene and write its results
+    Run {
+        #[command(flatten)]
+        job: Job,
+        #[command(flatten)]
+        mode: ModeChoice,
+        /// End after this many steps, counted from the start of the scene, with all the output
+        #[arg(long, value_name = "N")]
+        max_steps: Option<u64>,
+        /// Continue from the checkpoint in the output folder
+        #[arg(long)]
+        resume: bool,
+    },
+    /// Validate a scene; print its derived numbers, memory and warnings
+    Check {
+        #[command(flatten)]
+        scene: SceneArguments,
+        #[command(flatten)]
+        mode: ModeChoice,
+    },
+    /// List the built-in scenes, or print one to start from
+    Scenes {
+        /// The scene to print
+        name: Option<String>,
+    },
+    /// Measure the order of convergence in time or in space
+    Converge {
+        #[command(flatten)]
+        job: Job,
+        #[command(flatten)]
+        mode: ModeChoice,
+        #[command(flatten)]
+        study: Study,
+    },
+    /// Run a scene hybrid, kinetic and fluid, and show the three side by side
+    Compare {
+        #[command(flatten)]
+        job: Job,
+    },
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct ModeChoice {
+    /// Override the scene's regimes
+    #[arg(long, value_parser = PossibleValuesParser::new(["hybrid", "kinetic", "fluid"]).try_map(|name| name.parse::<Mode>()))]
+    pub mode: Option<Mode>,
+}
+
+#[derive(Args)]
+pub struct SceneArguments {
+    /// A .ron file, or the name of a built-in scene
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub scene: PathBuf,
+    /// Override a field with a RON value, as in --set gas.knudsen=1e-2
+    #[arg(long = "set", value_name = "PATH=VALUE", value_parser = assignment)]
+    overrides: Vec<(String, String)>,
+    /// The memory that each process may use, as in 8GB or 500MB [default: what is free]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    memory_limit: Option<u64>,
+}
+
+#[derive(Args)]
+pub struct Job {
+    #[command(flatten)]
+    pub scene: SceneArguments,
+    /// The output folder [default: out/ and the scene's name]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    out: Option<PathBuf>,
+    /// Threads in each process [default: one per core, or 1 under MPI]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    /// The instruction set: avx512, avx2, neon or portable [default: the fastest here]
+    #[arg(long, value_name = "NAME", value_parser = instruction_set)]
+    simd: Option<Simd>,
+}
+
+#[derive(Args)]
+pub struct Study {
+    /// What to refine
+    #[arg(long = "in", value_enum, default_value_t = Refine::Time)]
+    pub refine: Refine,
+    /// How many runs, each twice as fine as the last [default: 5 in time, 4 in space]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(3..=12))]
+    pub levels: Option<u32>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Refine {
+    Time,
+    Space,
+}
+
+impl SceneArguments {
+    pub fn load(&self, ranks: &Ranks, mode: Option<Mode>) -> Result<Scene, Fault> {
+        let mut scene = ranks.agree(Scene::load_with(&self.scene, self.overrides.clone()))?;
+        scene.set_mode(mode.unwrap_or(scene.mode()));
+        Ok(scene)
+    }
+
+    pub fn builder(&self, scene: &Scene, ranks: &Ranks) -> Builder {
+        self.memory_limit
+            .into_iter()
+            .fold(Simulation::builder(scene).ranks(ranks), Builder::memory_limit)
+    }
+}
+
+impl Job {
+    pub fn builder(&self, scene: &Scene, ranks: &Ranks) -> Builder {
+        self.threads.into_iter().fold(
+            self.scene.builder(scene, ranks).simd(self.simd.unwrap_or_default()),
+            Builder::threads,
+        )
+    }
+
+    /// The scene's own name, or else its file's.
+    pub fn title(&self, scene: &Scene) -> String {
+        if scene.name.is_empty() { self.stem() } else { scene.name.clone() }
+    }
+
+    /// The output folder. The default one's name ends in `suffix`.
+    pub fn folder(&self, suffix: &str) -> PathBuf {
+        self.out.clone().unwrap_or_else(|| ["out", &(self.stem() + suffix)].iter().collect())
+    }
+
+    fn stem(&self) -> String {
+        self.scene.scene.file_stem().unwrap_or_default().to_string_lossy().into()
+    }
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let (path, value) =
+        text.split_once('=').ok_or("write it as PATH=VALUE, such as gas.knudsen=1e-2")?;
+    Ok((path.trim().into(), value.trim().into()))
+}
+
+fn size(text: &str) -> Result<u64, &'static str> {
+    let text = text.to_ascii_uppercase();
+    let text = text.strip_suffix('B').unwrap_or(&text);
+    let units = [("K", 1e3), ("M", 1e6), ("G", 1e9), ("T", 1e12)];
+    let (number, unit) = units
+        .into_iter()
+        .find_map(|(suffix, unit)| Some((text.strip_suffix(suffix)?, unit)))
+        .unwrap_or((text, 1.0));
+    let bytes =
+        number.trim().parse::<f64>().ok().map(|number| number * unit).filter(|&bytes| bytes >= 1.0);
+    bytes.map(|bytes| bytes as u64).ok_or("write a size such as 8GB or 500MB")
+}
+
+fn instruction_set(name: &str) -> Result<Simd, String> {
+    let available = Simd::available();
+    let names = || available.iter().map(|simd| simd.name()).collect::<Vec<_>>().join(", ");
+    available
+        .iter()
+        .copied()
+        .find(|simd| simd.name() == name)
+        .ok_or_else(|| format!("this machine has {}", names()))
+}

@@ -1,0 +1,39 @@
+//! `rarefy compare`: one scene in the three modes, side by side.
+
+use rarefy::Ranks;
+use rarefy::scene::Mode;
+
+use super::arguments::Job;
+use super::run::{self, Limits};
+use super::{Console, Fault};
+use crate::output::Comparison;
+
+pub fn compare(job: &Job, ranks: &Ranks, console: &Console) -> Result<(), Fault> {
+    let folder = job.folder("_compare");
+    let scenes = [Mode::Hybrid, Mode::Kinetic, Mode::Fluid]
+        .map(|mode| job.scene.load(ranks, Some(mode)))
+        .into_iter()
+        .collect::<Result<Vec<_>, _>>()?;
+    // A mode that cannot run should say so before the others have taken their time.
+    scenes.iter().try_for_each(|scene| ranks.agree(job.builder(scene, ranks).check()).map(drop))?;
+    let mut summaries = Vec::new();
+    for scene in &scenes {
+        summaries.push(run::run(
+            job,
+            scene,
+            &folder.join(scene.mode().name()),
+            Limits::default(),
+            ranks,
+            console,
+        )?);
+        console.tell("");
+    }
+    let written =
+        ranks.is_root().then(|| Comparison::write(&folder, &scenes[0], &summaries)).transpose();
+    if let Some(Comparison { table, note }) = Fault::share(ranks, written)? {
+        note.iter().for_each(|note| console.complain("note", note));
+        console.answer(&table);
+        console.tell(&format!("comparison in {}: open comparison.html", folder.display()));
+    }
+    Ok(())
+}

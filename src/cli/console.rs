@@ -1,0 +1,130 @@
+//! All that the command prints. Answers go to standard output; progress and trouble to standard error.
+
+use std::io::{IsTerminal, Write, stderr, stdout};
+use std::time::{Duration, Instant};
+
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
+use rarefy::{Ranks, Simulation};
+
+/// Only the root rank speaks. A closed pipe is no reason to stop a run, so write errors are ignored.
+pub struct Console {
+    speaks: bool,
+    quiet: bool,
+}
+
+impl Console {
+    pub fn new(ranks: &Ranks, quiet: bool) -> Self {
+        Self { speaks: ranks.is_root(), quiet }
+    }
+
+    /// What the command was asked for.
+    pub fn answer(&self, text: &str) {
+        if self.speaks {
+            _ = stdout().write_all(printable(text).as_bytes());
+        }
+    }
+
+    /// A line that `--quiet` hides.
+    pub fn tell(&self, line: &str) {
+        if !self.quiet {
+            self.answer(&format!("{line}\n"));
+        }
+    }
+
+    pub fn complain(&self, label: &str, message: &str) {
+        if self.speaks {
+            _ = writeln!(stderr(), "{label}: {}", printable(message));
+        }
+    }
+}
+
+/// Text from a scene must not steer the terminal.
+fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && !matches!(c, '\n' | '\t'), " ")
+}
+
+/// A bar on a terminal, and a plain line now and then elsewhere. It also passes warnings on.
+pub struct Progress<'a> {
+    console: &'a Console,
+    bar: Option<ProgressBar>,
+    max_steps: Option<u64>,
+    /// When this began, and how far the run was then.
+    start: (Instant, f64),
+    /// When and how far at the last report.
+    reported: (Instant, f64),
+    warnings_shown: usize,
+}
+
+impl<'a> Progress<'a> {
+    const BAR_STEPS: f64 = 1000.0;
+
+    pub fn new(console: &'a Console, simulation: &Simulation, max_steps: Option<u64>) -> Self {
+        let bar = (console.speaks && !console.quiet && stderr().is_terminal()).then(|| {
+            let style = ProgressStyle::with_template("{bar:20} {wide_msg}")
+                .unwrap_or_else(|_| ProgressStyle::default_bar());
+            ProgressBar::new(Self::BAR_STEPS as u64).with_style(style)
+        });
+        let start = (Instant::now(), share_done(simulation, max_steps));
+        let mut progress =
+            Self { console, bar, max_steps, start, reported: start, warnings_shown: 0 };
+        progress.update(simulation);
+        progress
+    }
+
+    pub fn update(&mut self, simulation: &Simulation) {
+        for warning in simulation.warnings().skip(self.warnings_shown) {
+            self.warnings_shown += 1;
+            match &self.bar {
+                Some(bar) => bar.suspend(|| self.console.complain("warning", warning)),
+                None => self.console.complain("warning", warning),
+            }
+        }
+        let (done, waited) =
+            (share_done(simulation, self.max_steps), self.reported.0.elapsed().as_secs_f64());
+        let due = if self.bar.is_some() {
+            waited > 0.1
+        } else {
+            waited > 60.0 || (waited > 2.0 && done > self.reported.1 + 0.1)
+        };
+        if !due || self.console.quiet || !self.console.speaks {
+            return;
+        }
+        self.reported = (Instant::now(), done);
+        let line = self.describe(simulation, done);
+        match &self.bar {
+            Some(bar) => {
+                bar.set_message(line);
+                bar.set_position((done * Self::BAR_STEPS) as u64);
+            }
+            None => _ = writeln!(stderr(), "{line}"),
+        }
+    }
+
+    fn describe(&self, simulation: &Simulation, done: f64) -> String {
+        let statistics = simulation.statistics();
+        let seconds = self.start.0.elapsed().as_secs_f64() * (1.0 - done) / (done - self.start.1);
+        let left = Duration::try_from_secs_f64(seconds.min(1e12))
+            .map_or("time unknown".into(), |left| format!("{:#}", HumanDuration(left)));
+        let (left, residual) = match statistics.residual {
+            Some(residual) => (format!("at most {left}"), format!(", residual {residual:.1e}")),
+            None => (left, String::new()),
+        };
+        let (step, time, kinetic) =
+            (simulation.clock().steps(), simulation.time(), 100.0 * statistics.kinetic_fraction);
+        format!(
+            "{:3.0}%, {left} left, {kinetic:.1}% kinetic{residual}, step {step}, t = {time:.3e}",
+            100.0 * done
+        )
+    }
+}
+
+impl Drop for Progress<'_> {
+    fn drop(&mut self) {
+        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+    }
+}
+
+fn share_done(simulation: &Simulation, max_steps: Option<u64>) -> f64 {
+    let of_steps = max_steps.map_or(0.0, |most| simulation.clock().steps() as f64 / most as f64);
+    (simulation.time() / simulation.scene().time.end).max(of_steps).min(1.0)
+}

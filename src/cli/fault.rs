@@ -1,0 +1,63 @@
+//! Why a command did not succeed.
+
+use std::process::ExitCode;
+
+use rarefy::Ranks;
+
+use super::Console;
+use crate::output::WriteError;
+
+pub struct Fault {
+    status: u8,
+    message: String,
+}
+
+impl Fault {
+    const FAILED: u8 = 1;
+    pub const BAD_INPUT: u8 = 2;
+    pub const INTERRUPTED: u8 = 130;
+
+    pub fn input(message: String) -> Self {
+        Self { status: Self::BAD_INPUT, message }
+    }
+
+    pub fn interrupted(message: String) -> Self {
+        Self { status: Self::INTERRUPTED, message }
+    }
+
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    pub fn with_note(self, note: &str) -> Self {
+        Self { message: format!("{}\n  {note}", self.message), ..self }
+    }
+
+    /// Only the root writes files. The other ranks learn here whether it could.
+    pub fn share<T>(ranks: &Ranks, written: Result<T, WriteError>) -> Result<T, Self> {
+        match (ranks.any(written.is_err()), written) {
+            (false, Ok(value)) => Ok(value),
+            (_, written) => Err(Self {
+                status: Self::FAILED,
+                message: written.err().map(|error| error.to_string()).unwrap_or_default(),
+            }),
+        }
+    }
+
+    pub fn report(self, console: &Console) -> ExitCode {
+        console.complain(
+            if self.status == Self::INTERRUPTED { "interrupted" } else { "error" },
+            &self.message,
+        );
+        self.status.into()
+    }
+}
+
+impl From<rarefy::Error> for Fault {
+    fn from(error: rarefy::Error) -> Self {
+        Self {
+            status: if error.is_bad_input() { Self::BAD_INPUT } else { Self::FAILED },
+            message: error.to_string(),
+        }
+    }
+}

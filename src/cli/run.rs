@@ -1,0 +1,178 @@
+//! `rarefy run`: steps a simulation, and records it until it ends, fails or is interrupted.
+
+use std::path::Path;
+use std::time::Instant;
+
+use rarefy::{Ranks, Scene, Simulation};
+
+use super::arguments::Job;
+use super::console::Progress;
+use super::{Console, Fault, signals};
+use crate::output::{self, Ending, Recorder, Summary};
+
+#[derive(Clone, Copy, Default)]
+pub struct Limits {
+    pub max_steps: Option<u64>,
+    pub resume: bool,
+}
+
+pub fn run(
+    job: &Job,
+    scene: &Scene,
+    folder: &Path,
+    limits: Limits,
+    ranks: &Ranks,
+    console: &Console,
+) -> Result<Summary, Fault> {
+    signals::stop_requested();
+    let (title, checkpoint) = (job.title(scene), folder.join(output::CHECKPOINT));
+    let builder = job.builder(scene, ranks);
+    let mut simulation =
+        if limits.resume { builder.resume(&checkpoint) } else { builder }.build()?;
+    let (mut recorder, note) =
+        Fault::share(ranks, Recorder::open(folder, &simulation, limits.resume))?;
+    note.iter().for_each(|note| console.complain("note", note));
+    console.tell(&opening(&title, &simulation));
+
+    let mut solver = Solver {
+        simulation: &mut simulation,
+        recorder: &mut recorder,
+        checkpoint: &checkpoint,
+        seconds: 0.0,
+        steps: 0,
+    };
+    let (ending, fault) = solver.advance(limits.max_steps, console)?;
+    let (seconds, steps) = (solver.seconds, solver.steps);
+    let summary = Summary::new(
+        &simulation,
+        &title,
+        (ending, fault.as_ref().map(Fault::message)),
+        (seconds, steps),
+    );
+    summary
+        .warnings
+        .iter()
+        .skip(simulation.warnings().count())
+        .for_each(|warning| console.complain("warning", warning));
+    // The state first: whatever goes wrong after this, the run can be taken up again.
+    let saved = solver_output(&simulation, &mut recorder, &checkpoint, &summary);
+    let saved = saved.and_then(|()| {
+        let panels = output::WallPanels::of(&simulation);
+        // Drawing needs memory that the distributions no longer do.
+        drop(simulation);
+        Fault::share(ranks, recorder.illustrate(scene, &summary, &panels))
+    });
+    let folder = folder.display();
+    match (fault, saved) {
+        (Some(fault), Err(unsaved)) => Err(fault.with_note(unsaved.message())),
+        (Some(fault), Ok(())) if ending == Ending::Interrupted => {
+            Err(fault
+                .with_note(&format!("the state is saved in {folder}; add --resume to continue")))
+        }
+        (Some(fault), Ok(())) => Err(fault.with_note(&format!(
+            "the last good state is in {folder}: last_good.csv, report.html and a checkpoint"
+        ))),
+        (None, saved) => {
+            saved?;
+            console.tell(&format!("{summary}results in {folder}: open report.html; the data are in final.csv, history.csv and summary.json"));
+            Ok(summary)
+        }
+    }
+}
+
+fn opening(title: &str, simulation: &Simulation) -> String {
+    let ((columns, rows), (along_x, along_y)) =
+        (simulation.grid().shape(), simulation.derived().velocity_nodes);
+    let count = |number: usize, thing: &str| {
+        format!("{number} {thing}{}", if number == 1 { "" } else { "s" })
+    };
+    let mut line = format!(
+        "{title}: {}, {columns} x {rows} cells, {along_x} x {along_y} velocities, ",
+        simulation.scene().mode().name()
+    );
+    if simulation.ranks().count() > 1 {
+        line += &format!("{} of ", count(simulation.ranks().count(), "rank"));
+    }
+    line += &format!("{}, {}", count(simulation.threads(), "thread"), simulation.simd().name());
+    if simulation.clock().steps() > 0 {
+        line += &format!(", from step {}", simulation.clock().steps());
+    }
+    line
+}
+
+fn solver_output(
+    simulation: &Simulation,
+    recorder: &mut Recorder,
+    checkpoint: &Path,
+    summary: &Summary,
+) -> Result<(), Fault> {
+    save(simulation, recorder, checkpoint)?;
+    Fault::share(simulation.ranks(), recorder.finish(simulation, summary))
+}
+
+/// The logs reach the disk first, so that a checkpoint is never ahead of them.
+fn save(simulation: &Simulation, recorder: &mut Recorder, checkpoint: &Path) -> Result<(), Fault> {
+    Fault::share(simulation.ranks(), recorder.sync())?;
+    Ok(simulation.save_checkpoint(checkpoint)?)
+}
+
+struct Solver<'a> {
+    simulation: &'a mut Simulation,
+    recorder: &'a mut Recorder,
+    checkpoint: &'a Path,
+    /// Spent in steps, and how many.
+    seconds: f64,
+    steps: u64,
+}
+
+impl Solver<'_> {
+    /// An `Err` is a failure to write; a failure of the run is one way for it to end.
+    fn advance(
+        &mut self,
+        max_steps: Option<u64>,
+        console: &Console,
+    ) -> Result<(Ending, Option<Fault>), Fault> {
+        let (ranks, simulation) = (&self.simulation.ranks().clone(), &mut *self.simulation);
+        let (mut progress, mut saved_at) =
+            (Progress::new(console, simulation, max_steps), Instant::now());
+        loop {
+            Fault::share(ranks, self.recorder.record(simulation))?;
+            let (step, output) = (simulation.clock().steps(), &simulation.scene().output);
+            if simulation.is_finished() {
+                return Ok((
+                    if simulation.statistics().steady { Ending::Steady } else { Ending::End },
+                    None,
+                ));
+            }
+            if max_steps.is_some_and(|most| step >= most) {
+                return Ok((Ending::MaxSteps, None));
+            }
+            if ranks.any(signals::stop_requested()) {
+                return Ok((
+                    Ending::Interrupted,
+                    Some(Fault::interrupted(format!(
+                        "at step {step}, t = {:.6e}",
+                        simulation.time()
+                    ))),
+                ));
+            }
+            let by_steps = output.checkpoint_steps.is_some_and(|every| step.is_multiple_of(every));
+            if self.steps > 0
+                && (by_steps
+                    || ranks.any(saved_at.elapsed().as_secs_f64() >= output.checkpoint_seconds))
+            {
+                save(simulation, self.recorder, self.checkpoint)?;
+                saved_at = Instant::now();
+            }
+
+            let started = Instant::now();
+            let stepped = simulation.step();
+            self.seconds += started.elapsed().as_secs_f64();
+            progress.update(simulation);
+            if let Err(error) = stepped {
+                return Ok((Ending::Failed, Some(error.into())));
+            }
+            self.steps += 1;
+        }
+    }
+}

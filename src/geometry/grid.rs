@@ -1,0 +1,328 @@
+//! The grid, and the numbering that lets a stencil find its cells.
+//!
+//! Every cell has a *site*: its place in a row-major array with a margin round it. Behind the array
+//! come two ghost sites per boundary face. [`Grid::next`] walks from site to site, across periodic
+//! edges and into ghosts, so no stencil has a special case.
+
+use std::ops::Range;
+
+use bevy_ecs::prelude::{Component, Resource};
+use glam::DVec2;
+
+pub(crate) type Site = usize;
+
+/// Euler fluxes are computed for this many consecutive sites at a time.
+pub(crate) const BLOCK: usize = 128;
+
+/// One of a cell's four faces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Side {
+    pub axis: usize,
+    pub high: bool,
+}
+
+impl Side {
+    /// Left, right, bottom, top.
+    pub const ALL: [Self; 4] = [Self::low(0), Self::high(0), Self::low(1), Self::high(1)];
+
+    pub const fn low(axis: usize) -> Self {
+        Self { axis, high: false }
+    }
+
+    pub const fn high(axis: usize) -> Self {
+        Self { axis, high: true }
+    }
+
+    #[inline]
+    pub fn opposite(self) -> Self {
+        Self { high: !self.high, ..self }
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        2 * self.axis + usize::from(self.high)
+    }
+
+    /// 1 on the high side, -1 on the low.
+    pub fn sign(self) -> f64 {
+        if self.high { 1.0 } else { -1.0 }
+    }
+
+    /// The unit normal that points into the cell.
+    pub fn inward(self) -> DVec2 {
+        let mut normal = DVec2::ZERO;
+        normal[self.axis] = -self.sign();
+        normal
+    }
+}
+
+/// Which cell an entity is. Every gas cell has one; solid cells are not entities.
+#[derive(Component, Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cell {
+    site: u32,
+    column: u32,
+    row: u32,
+}
+
+impl Cell {
+    /// Its column and row, counted from the bottom left.
+    pub fn index(&self) -> (usize, usize) {
+        (self.column as usize, self.row as usize)
+    }
+
+    #[inline]
+    pub(crate) fn site(&self) -> Site {
+        self.site as Site
+    }
+}
+
+/// A face between a gas cell and a solid cell or the outside.
+#[derive(Clone, Debug)]
+pub(crate) struct BoundaryFace {
+    /// The gas cell, and which of its faces this is.
+    pub site: Site,
+    pub side: Side,
+    pub position: DVec2,
+    /// Which surface it belongs to.
+    pub surface: usize,
+    /// The true surface's normal, into the gas.
+    pub surface_normal: DVec2,
+}
+
+/// The rectangle of equal cells.
+#[derive(Resource, Clone, Debug)]
+pub struct Grid {
+    corners: [DVec2; 2],
+    spacing: DVec2,
+    cells: [usize; 2],
+    periodic: [bool; 2],
+    /// Whether anything can vary along each axis.
+    pub(crate) active: [bool; 2],
+    /// From one site to the next along each axis.
+    pub(crate) stride: [usize; 2],
+    first_site: Site,
+    first_ghost: Site,
+    /// Per site: [`GAS`], and a bit for each side whose neighbour is not one stride away.
+    flags: Vec<u8>,
+    /// Those neighbours, sorted by `4 * site + side`.
+    detours: Vec<(usize, Site)>,
+    pub(crate) faces: Vec<BoundaryFace>,
+}
+
+const GAS: u8 = 1 << 4;
+
+impl Grid {
+    /// A grid with no gas in it yet, which takes no memory; see [`fill`](Self::fill).
+    pub(crate) fn new(corners: [DVec2; 2], cells: [usize; 2], periodic: [bool; 2]) -> Self {
+        let active = [0, 1].map(|axis| cells[axis] > 1 || !periodic[axis]);
+        // A spare site between rows gives the first and last faces of a row places of their own.
+        let row = cells[0] + usize::from(active[0]);
+        let margin = 2 * (if active[1] { row } else { 1 }) + BLOCK;
+        let first_site = margin.next_multiple_of(BLOCK);
+        Self {
+            corners,
+            spacing: (corners[1] - corners[0]) / DVec2::new(cells[0] as f64, cells[1] as f64),
+            cells,
+            periodic,
+            active,
+            stride: [1, row],
+            first_site,
+            first_ghost: first_site + row * cells[1] + margin,
+            flags: Vec::new(),
+            detours: Vec::new(),
+            faces: Vec::new(),
+        }
+    }
+
+    /// Puts gas in each cell that is not `solid`, and finds the boundary faces. `surface_of` gives
+    /// a face's surface and true normal, from its position, its side and the solid cell beyond it.
+    pub(crate) fn fill(
+        &mut self,
+        solid: impl Fn((usize, usize)) -> bool,
+        mut surface_of: impl FnMut(DVec2, Side, Option<(usize, usize)>) -> (usize, DVec2),
+    ) {
+        self.flags = vec![0; self.first_ghost];
+        let ([columns, rows], sides) = (self.cells, self.sides().collect::<Vec<_>>());
+        for index in (0..rows)
+            .flat_map(|row| (0..columns).map(move |column| (column, row)))
+            .filter(|&index| !solid(index))
+        {
+            let site = self.site(index);
+            self.flags[site] = GAS;
+            for &side in &sides {
+                let (mut beyond, count) = ([index.0, index.1], self.cells[side.axis]);
+                let on_edge = beyond[side.axis] == if side.high { count - 1 } else { 0 };
+                beyond[side.axis] =
+                    (beyond[side.axis] + if side.high { 1 } else { count - 1 }) % count;
+                let beyond =
+                    (!on_edge || self.periodic[side.axis]).then_some((beyond[0], beyond[1]));
+                let next = match beyond.filter(|&beyond| !solid(beyond)) {
+                    Some(_) if !on_edge => continue,
+                    Some(wrapped) => self.site(wrapped),
+                    None => {
+                        let position = self.center_of(index) - 0.5 * self.spacing * side.inward();
+                        let (surface, surface_normal) = surface_of(position, side, beyond);
+                        self.faces.push(BoundaryFace {
+                            site,
+                            side,
+                            position,
+                            surface,
+                            surface_normal,
+                        });
+                        self.ghost(self.faces.len() - 1)
+                    }
+                };
+                self.flags[site] |= 1 << side.index();
+                self.detours.push((4 * site + side.index(), next));
+            }
+        }
+    }
+
+    /// The number of cells along x and y.
+    pub fn shape(&self) -> (usize, usize) {
+        (self.cells[0], self.cells[1])
+    }
+
+    /// The size of a cell.
+    #[inline]
+    pub fn spacing(&self) -> DVec2 {
+        self.spacing
+    }
+
+    /// The bottom left and top right corners of the domain.
+    pub fn corners(&self) -> [DVec2; 2] {
+        self.corners
+    }
+
+    /// The middle of a cell.
+    pub fn center(&self, cell: &Cell) -> DVec2 {
+        self.center_of(cell.index())
+    }
+
+    /// The middle of the cell in this column and row.
+    pub fn center_of(&self, (column, row): (usize, usize)) -> DVec2 {
+        self.corners[0] + self.spacing * DVec2::new(column as f64 + 0.5, row as f64 + 0.5)
+    }
+
+    /// The column and row of the cell that holds a point, if the domain does.
+    pub fn locate(&self, point: DVec2) -> Option<(usize, usize)> {
+        let offset = (point - self.corners[0]) / self.spacing;
+        let inside = point.cmpge(self.corners[0]).all() && point.cmple(self.corners[1]).all();
+        inside.then(|| {
+            ((offset.x as usize).min(self.cells[0] - 1), (offset.y as usize).min(self.cells[1] - 1))
+        })
+    }
+
+    pub(crate) fn axes(&self) -> impl Iterator<Item = usize> + use<> {
+        let active = self.active;
+        (0..2).filter(move |&axis| active[axis])
+    }
+
+    pub(crate) fn sides(&self) -> impl Iterator<Item = Side> + use<> {
+        self.axes().flat_map(|axis| [Side::low(axis), Side::high(axis)])
+    }
+
+    /// Cells crossed per time at this speed along each axis, both directions counted.
+    #[inline]
+    pub(crate) fn crossing_rate(&self, speed: DVec2) -> f64 {
+        // A single periodic cell still needs a step, so there both axes count.
+        let counted = if self.active == [false; 2] { [true; 2] } else { self.active };
+        (0..2).filter(|&axis| counted[axis]).map(|axis| speed[axis] / self.spacing[axis]).sum()
+    }
+
+    /// The least and greatest of `lengths` over the axes along which anything varies.
+    pub(crate) fn active_range(&self, lengths: DVec2) -> (f64, f64) {
+        match self.active {
+            [true, false] => (lengths.x, lengths.x),
+            [false, true] => (lengths.y, lengths.y),
+            _ => (lengths.min_element(), lengths.max_element()),
+        }
+    }
+
+    /// The area, per unit depth, of a face across `axis`.
+    pub(crate) fn face_area(&self, axis: usize) -> f64 {
+        self.spacing[1 - axis]
+    }
+
+    #[inline]
+    pub(crate) fn site(&self, (column, row): (usize, usize)) -> Site {
+        self.first_site + row * self.stride[1] + column
+    }
+
+    pub(crate) fn cell(&self, site: Site) -> Cell {
+        let offset = site - self.first_site;
+        Cell {
+            site: site as u32,
+            column: (offset % self.stride[1]) as u32,
+            row: (offset / self.stride[1]) as u32,
+        }
+    }
+
+    /// The sites from the first cell to the last.
+    pub(crate) fn sites(&self) -> Range<Site> {
+        self.first_site..self.first_site + self.stride[1] * self.cells[1]
+    }
+
+    /// The length of an array over all sites, ghosts included.
+    pub(crate) fn site_count(&self) -> usize {
+        self.ghost(self.faces.len())
+    }
+
+    pub(crate) fn is_gas(&self, site: Site) -> bool {
+        self.flags.get(site).is_some_and(|flags| flags & GAS != 0)
+    }
+
+    pub(crate) fn gas_sites(&self, sites: Range<Site>) -> impl Iterator<Item = Site> + Clone + '_ {
+        sites.filter(|&site| self.is_gas(site))
+    }
+
+    /// The nearer of a boundary face's two ghost sites; the farther is the next number.
+    #[inline]
+    pub(crate) fn ghost(&self, face: usize) -> Site {
+        self.first_ghost + 2 * face
+    }
+
+    /// The boundary face that a site is a ghost of.
+    #[inline]
+    pub(crate) fn face_of_ghost(&self, site: Site) -> Option<usize> {
+        site.checked_sub(self.first_ghost).map(|offset| offset / 2)
+    }
+
+    /// The site beyond this side of a gas cell or of a nearer ghost.
+    #[inline]
+    pub(crate) fn next(&self, site: Site, side: Side) -> Site {
+        match self.flags.get(site) {
+            None => site + 1,
+            Some(flags) if flags & (1 << side.index()) != 0 => {
+                self.detours
+                    [self.detours.partition_point(|detour| detour.0 < 4 * site + side.index())]
+                .1
+            }
+            Some(_) if side.high => site + self.stride[side.axis],
+            Some(_) => site - self.stride[side.axis],
+        }
+    }
+
+    /// The four sites round one face of a gas cell, from low to high.
+    #[inline]
+    pub(crate) fn stencil(&self, site: Site, side: Side) -> [Site; 4] {
+        let (behind, beyond) = (self.next(site, side.opposite()), self.next(site, side));
+        let far = self.next(beyond, side);
+        if side.high { [behind, site, beyond, far] } else { [far, beyond, site, behind] }
+    }
+
+    /// The gas cells whose stencils hold this one, which are those in its own.
+    pub(crate) fn within_reach(&self, site: Site) -> impl Iterator<Item = Site> + '_ {
+        let along = move |side| {
+            let near = self.next(site, side);
+            [near, self.next(near, side)]
+        };
+        self.sides().flat_map(along).filter(|&site| site < self.first_ghost)
+    }
+
+    /// Where the flux through one face of a gas cell is kept: with the site on its low side.
+    #[inline]
+    pub(crate) fn flux_slot(&self, site: Site, side: Side) -> usize {
+        if side.high { site } else { site - self.stride[side.axis] }
+    }
+}

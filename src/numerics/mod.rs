@@ -1,0 +1,9 @@
+//! Reconstruction, fluxes and time schemes: pure functions on slices.
+
+pub(crate) mod cweno;
+pub(crate) mod euler_flux;
+pub(crate) mod limiter;
+pub(crate) mod stability;
+pub(crate) mod stage_sum;
+pub(crate) mod tableau;
+pub(crate) mod transport;

@@ -1,0 +1,84 @@
+//! The page, figures and table of `rarefy compare`.
+
+use std::path::Path;
+
+use rarefy::Scene;
+
+use super::Summary;
+use super::folder::{Folder, Written};
+use super::illustration::{PICTURED, read_frame};
+use super::tables::Table;
+use crate::figures::{self, Frame, ModeRun};
+
+pub struct Comparison {
+    /// For the terminal.
+    pub table: String,
+    pub note: Option<String>,
+}
+
+impl Comparison {
+    /// From the runs in the subfolders named after their modes.
+    pub fn write(path: &Path, scene: &Scene, summaries: &[Summary]) -> Written<Self> {
+        let folder = Folder::open(path)?;
+        let note = folder.set_aside(&["comparison.csv", "comparison.html", "comparison"])?;
+        let read =
+            |summary: &Summary| read_frame(&folder.join(summary.mode).join("final.vti"), scene);
+        let frames = summaries.iter().map(read).collect::<Written<Vec<Frame>>>()?;
+        let reference = summaries.iter().position(|summary| summary.mode == "kinetic").unwrap_or(0);
+        let (kinetic, kinetic_seconds) =
+            (frames[reference].layers[0].values.clone(), summaries[reference].solver_seconds);
+        let runs = frames.into_iter().zip(summaries).map(|(frame, summary)| ModeRun {
+            mode: summary.mode.into(),
+            seconds: summary.solver_seconds,
+            kinetic_fraction_mean: summary.kinetic_fraction_mean,
+            distance: frame.layers[0]
+                .values
+                .iter()
+                .zip(&kinetic)
+                .map(|(a, b)| (a - b).abs())
+                .sum::<f64>()
+                / kinetic.iter().sum::<f64>(),
+            frame,
+        });
+        let (runs, title): (Vec<ModeRun>, _) = (runs.collect(), &summaries[0].name);
+
+        folder.write("comparison.csv", |file| {
+            let mut table = Table::new(
+                file,
+                ["mode", "solver_seconds", "speedup", "kinetic_fraction_mean", "density_distance"],
+            )?;
+            for run in &runs {
+                table
+                    .text(&run.mode)?
+                    .numbers([
+                        run.seconds,
+                        kinetic_seconds / run.seconds,
+                        run.kinetic_fraction_mean,
+                        run.distance,
+                    ])?
+                    .end_row()?;
+            }
+            table.flush().map(drop)
+        })?;
+        folder.write_bytes(
+            "comparison.html",
+            figures::comparison_html(&runs, reference, &PICTURED, title),
+        )?;
+        for layer in PICTURED.iter().filter(|_| scene.output.pictures) {
+            folder.write_bytes(
+                &format!("comparison/{layer}.png"),
+                figures::comparison_png(&runs, reference, layer, title),
+            )?;
+        }
+        let rows = runs.iter().map(|run| {
+            let (speedup, share) =
+                (kinetic_seconds / run.seconds, 100.0 * run.kinetic_fraction_mean);
+            format!(
+                "{:<8}{:>10.2}{speedup:>10.1}{share:>11.1}%{:>12.2e}\n",
+                run.mode, run.seconds, run.distance
+            )
+        });
+        let header = "mode       seconds  speed-up     kinetic  density distance from kinetic (relative L1)\n";
+        Ok(Self { table: header.to_owned() + &rows.collect::<String>(), note })
+    }
+}

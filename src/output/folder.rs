@@ -1,0 +1,90 @@
+//! An output folder: one writer at a time, whole files only, and earlier results kept.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use crate::atomic_file::AtomicFile;
+
+#[derive(Debug, thiserror::Error)]
+#[error("cannot write {}: {cause}", path.display())]
+pub struct WriteError {
+    path: PathBuf,
+    cause: io::Error,
+}
+
+pub type Written<T = ()> = Result<T, WriteError>;
+
+/// For `map_err`.
+pub fn writing(path: &Path) -> impl Fn(io::Error) -> WriteError {
+    move |cause| WriteError { path: path.to_owned(), cause }
+}
+
+pub struct Folder {
+    path: PathBuf,
+    /// Held, and so locked, for as long as this is.
+    _lock: File,
+}
+
+impl Folder {
+    pub fn open(path: &Path) -> Written<Self> {
+        let lock = fs::create_dir_all(path)
+            .and_then(|()| File::create(path.join(".lock")))
+            .map_err(writing(path))?;
+        // Some cluster file systems have no locks at all; that is no reason to refuse to run.
+        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
+            return Err(writing(path)(io::Error::other(
+                "another run is writing there; choose another --out",
+            )));
+        }
+        Ok(Self { path: path.into(), _lock: lock })
+    }
+
+    pub fn join(&self, name: &str) -> PathBuf {
+        self.path.join(name)
+    }
+
+    /// Moves those of these files and folders that exist into a new folder under `earlier`, and
+    /// says so.
+    pub fn set_aside(&self, names: &[&str]) -> Written<Option<String>> {
+        let present: Vec<&str> =
+            names.iter().copied().filter(|name| self.join(name).exists()).collect();
+        let mut numbered = (1..).map(|number| self.join("earlier").join(number.to_string()));
+        let Some(aside) = numbered.find(|path| !path.exists()).filter(|_| !present.is_empty())
+        else {
+            return Ok(None);
+        };
+        fs::create_dir_all(&aside).map_err(writing(&aside))?;
+        present
+            .iter()
+            .try_for_each(|name| fs::rename(self.join(name), aside.join(name)))
+            .map_err(writing(&aside))?;
+        Ok(Some(format!("the earlier results in this folder have moved to {}", aside.display())))
+    }
+
+    pub fn write(
+        &self,
+        name: &str,
+        fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Written {
+        let path = self.join(name);
+        let created = fs::create_dir_all(path.parent().unwrap_or(&self.path))
+            .and_then(|()| AtomicFile::create(&path));
+        created
+            .and_then(|mut file| fill(&mut file).and_then(|()| file.commit()))
+            .map_err(writing(&path))
+    }
+
+    pub fn write_bytes(&self, name: &str, bytes: impl AsRef<[u8]>) -> Written {
+        self.write(name, |file| file.write_all(bytes.as_ref()))
+    }
+
+    pub fn remove(&self, name: &str) -> Written {
+        match fs::remove_file(self.join(name)) {
+            Err(cause) if cause.kind() != io::ErrorKind::NotFound => {
+                Err(writing(&self.join(name))(cause))
+            }
+            _ => Ok(()),
+        }
+    }
+}

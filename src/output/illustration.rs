@@ -1,0 +1,181 @@
+//! Turns a run's files into its report and figures.
+
+use std::io;
+use std::path::Path;
+
+use rarefy::scene::Gas;
+use rarefy::{CellValues, Regime, Scene};
+
+use super::folder::{Folder, Written, writing};
+use super::recorder::{HISTORY, Snapshot};
+use super::walls::{self, QUANTITIES};
+use super::{Summary, WallPanels, vtk};
+use crate::figures::{self, CellKind, Chart, Frame, Layer, Report, Series};
+
+/// The time slider has at most this many stops; ParaView's series has them all.
+const MOST_FRAMES: usize = 40;
+pub const PICTURED: [&str; 4] = ["density", "temperature", "pressure", "speed"];
+
+/// The SI unit of a quantity, or nothing if the scene's units are its own.
+fn unit(scene: &Scene, quantity: &str) -> &'static str {
+    match quantity {
+        _ if matches!(scene.gas, Gas::Dimensionless { .. } | Gas::Custom { .. }) => "",
+        "time" => "s",
+        "distance" => "m",
+        "density" => "kg/m³",
+        "velocity_x" | "velocity_y" | "speed" | "slip" => "m/s",
+        "temperature" | "temperature_jump" => "K",
+        "pressure" | "shear" | "stress_xx" | "stress_xy" | "stress_yy" => "Pa",
+        "heat_flux" | "heat_flux_x" | "heat_flux_y" => "W/m²",
+        "mass" => "kg/m",
+        "energy" => "J/m",
+        "force_x" | "force_y" => "N/m",
+        "heat" => "W/m",
+        "mass_flow" => "kg/(m s)",
+        _ => "",
+    }
+}
+
+fn label(scene: &Scene, quantity: &str) -> String {
+    let (name, unit) = (quantity.replace('_', " "), unit(scene, quantity));
+    if unit.is_empty() { name } else { format!("{name} ({unit})") }
+}
+
+/// Reads an image of this scene.
+pub fn read_frame(path: &Path, scene: &Scene) -> Written<Frame> {
+    let (grid, image) = (&scene.grid, vtk::Image::open(path).map_err(writing(path))?);
+    let (time, (regimes, mut columns)) =
+        (image.time, image.read(grid.cells.0 * grid.cells.1).map_err(writing(path))?);
+    let mut names = CellValues::NAMES.to_vec();
+    names.insert(3, "speed");
+    columns.insert(3, columns[1].iter().zip(&columns[2]).map(|(x, y)| x.hypot(*y)).collect());
+    let kind = |regime| match regime {
+        Regime::Fluid => CellKind::Fluid,
+        Regime::Kinetic => CellKind::Kinetic,
+        _ => CellKind::Solid,
+    };
+    Ok(Frame {
+        time,
+        x: grid.x,
+        y: grid.y,
+        cells: grid.cells,
+        length_unit: unit(scene, "distance").into(),
+        time_unit: unit(scene, "time").into(),
+        kinds: regimes.into_iter().map(kind).collect(),
+        layers: names
+            .into_iter()
+            .zip(columns)
+            .map(|(name, values)| Layer {
+                name: name.into(),
+                unit: unit(scene, name).into(),
+                values,
+            })
+            .collect(),
+    })
+}
+
+pub fn draw(
+    folder: &Folder,
+    snapshots: &[Snapshot],
+    scene: &Scene,
+    summary: &Summary,
+    walls: &WallPanels,
+) -> Written {
+    let histories =
+        history_charts(&folder.join(HISTORY), scene).map_err(writing(&folder.join(HISTORY)))?;
+    let wall_loads = wall_charts(walls, scene);
+    let shown = snapshots.len().min(MOST_FRAMES);
+    let mut frames = Vec::new();
+    for number in 1..=shown {
+        let snapshot = &snapshots[(number - 1) * (snapshots.len() - 1) / (shown - 1).max(1)];
+        let frame = read_frame(&folder.join(&format!("{}.vti", snapshot.fields)), scene)?;
+        if number == shown && scene.output.pictures {
+            for layer in frame.layers.iter().filter(|layer| PICTURED.contains(&layer.name.as_str()))
+            {
+                folder.write_bytes(
+                    &format!("figures/{}.png", layer.name),
+                    figures::field_png(&frame, layer, &summary.name),
+                )?;
+            }
+            folder.write_bytes("figures/regime.png", figures::regime_png(&frame, &summary.name))?;
+            folder
+                .write_bytes("figures/kinetic_fraction.png", figures::chart_png(&histories[0]))?;
+        }
+        frames.push(frame.reduced(figures::report_cells_per_frame(shown)));
+    }
+    let (title, facts, warnings, failure) =
+        (summary.name.clone(), summary.facts(), summary.warnings.clone(), summary.error.clone());
+    folder.write_bytes(
+        "report.html",
+        figures::report_html(&Report {
+            title,
+            facts,
+            warnings,
+            failure,
+            frames,
+            histories,
+            wall_loads,
+            scene: scene.to_ron(),
+        }),
+    )
+}
+
+fn chart(scene: &Scene, (x, y): (&str, &str), series: Vec<Series>) -> Chart {
+    Chart {
+        title: y.replace('_', " "),
+        x_label: label(scene, x),
+        y_label: label(scene, y),
+        log_x: false,
+        log_y: false,
+        series,
+    }
+}
+
+/// The kinetic share first, then the totals and the loads.
+fn history_charts(path: &Path, scene: &Scene) -> io::Result<Vec<Chart>> {
+    let mut reader = csv::Reader::from_path(path)?;
+    let names: Vec<String> = reader.headers()?.iter().map(String::from).collect();
+    let rows: Vec<Vec<f64>> = reader.deserialize().collect::<Result<_, _>>()?;
+    let series = |name: &str, column: usize, first: usize| Series {
+        name: name.into(),
+        points: rows.iter().skip(first).map(|row| (row[1], row[column])).collect(),
+    };
+    let totals = ["kinetic_fraction", "mass", "energy"].map(|quantity| {
+        let column = names.iter().position(|name| name == quantity);
+        chart(
+            scene,
+            ("time", quantity),
+            column
+                .map(|column| series(&quantity.replace('_', " "), column, 0))
+                .into_iter()
+                .collect(),
+        )
+    });
+    // There are no loads before the first step.
+    let loads = ["force_x", "force_y", "heat", "mass_flow"].map(|quantity| {
+        let surfaces = names.iter().enumerate().filter_map(|(column, name)| {
+            Some(series(name.strip_suffix(quantity)?.strip_suffix('_')?, column, 1))
+        });
+        chart(scene, ("time", quantity), surfaces.collect())
+    });
+    Ok(totals
+        .into_iter()
+        .chain(loads.into_iter().filter(|chart| !chart.series.is_empty()))
+        .collect())
+}
+
+fn wall_charts(walls: &WallPanels, scene: &Scene) -> Vec<Chart> {
+    let charts = QUANTITIES
+        .iter()
+        .filter(|(quantity, _)| *quantity != "mass_flux" && !walls.0.is_empty())
+        .map(|(quantity, of)| {
+            let series = walls.0.iter().map(|(name, panels)| Series {
+                name: name.clone(),
+                points: walls::along(panels)
+                    .map(|(distance, panel)| (distance, of(panel)))
+                    .collect(),
+            });
+            chart(scene, ("distance", quantity), series.collect())
+        });
+    charts.collect()
+}

@@ -1,0 +1,20 @@
+//! The files that the command writes. All of this only reads a simulation.
+
+mod comparison;
+mod convergence;
+mod folder;
+mod illustration;
+mod log;
+mod recorder;
+mod samples;
+mod summary;
+mod tables;
+mod vtk;
+mod walls;
+
+pub use comparison::Comparison;
+pub use convergence::{Convergence, Level};
+pub use folder::WriteError;
+pub use recorder::{CHECKPOINT, Recorder};
+pub use summary::{Ending, Summary};
+pub use walls::WallPanels;

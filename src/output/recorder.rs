@@ -1,0 +1,253 @@
+//! Writes a run's files as it goes.
+//!
+//! Every rank makes each call, since gathering the data takes them all; the root alone writes.
+//! Each call gathers before it writes, so a failure to write leaves no rank waiting.
+
+use std::fs;
+use std::path::Path;
+
+use rarefy::{Scene, Simulation};
+
+use super::folder::{Folder, Written, writing};
+use super::log::Log;
+use super::{Summary, WallPanels, illustration, samples, tables, vtk};
+
+pub const CHECKPOINT: &str = "checkpoint.bin";
+pub const HISTORY: &str = "history.csv";
+const PROBES: &str = "probes.csv";
+const SNAPSHOTS: &str = "snapshots";
+
+/// What a run writes as it goes, and so what a resumed one continues.
+const RUNNING_FILES: [&str; 8] =
+    [CHECKPOINT, HISTORY, PROBES, SNAPSHOTS, "figures", "scene.ron", "fields.pvd", "surfaces.pvd"];
+/// What it writes when it stops, which is out of date once it is resumed.
+const CLOSING_FILES: [&str; 10] = [
+    "final.csv",
+    "final.vti",
+    "last_good.csv",
+    "last_good.vti",
+    "surfaces.csv",
+    "surfaces.vtp",
+    "lines.csv",
+    "distributions.csv",
+    "summary.json",
+    "report.html",
+];
+
+/// A state that has been written.
+pub struct Snapshot {
+    step: u64,
+    time: f64,
+    /// What comes before the ending of its fields' files, and before the names of its others.
+    pub fields: String,
+    others: String,
+}
+
+impl Snapshot {
+    fn at_step(step: u64, time: f64) -> Self {
+        let fields = format!("{SNAPSHOTS}/step_{step:08}");
+        Self { step, time, others: format!("{fields}_"), fields }
+    }
+}
+
+struct Files {
+    folder: Folder,
+    history: Log,
+    probes: Option<Log>,
+    snapshots: Vec<Snapshot>,
+}
+
+pub struct Recorder {
+    files: Option<Files>,
+    /// The step of the last row of the logs.
+    logged: Option<u64>,
+}
+
+impl Recorder {
+    /// Also returns anything that the user should be told about the folder.
+    pub fn open(
+        path: &Path,
+        simulation: &Simulation,
+        resume: bool,
+    ) -> Written<(Self, Option<String>)> {
+        let columns: Vec<String> =
+            simulation.history_row().into_iter().map(|(name, _)| name).collect();
+        if !simulation.ranks().is_root() {
+            return Ok((Self { files: None, logged: None }, None));
+        }
+        let (folder, step) = (Folder::open(path)?, simulation.clock().steps());
+        let mut note = None;
+        if resume {
+            CLOSING_FILES.iter().try_for_each(|name| folder.remove(name))?;
+        } else {
+            note = folder.set_aside(&[&RUNNING_FILES[..], &CLOSING_FILES].concat())?;
+        }
+        folder.write_bytes("scene.ron", simulation.scene().to_ron())?;
+        let history = Log::open(folder.join(HISTORY), &columns, step)?;
+        if history.has_gap {
+            note = Some(format!("{HISTORY} was missing or empty, so it starts at step {step}"));
+        }
+        let probed = !simulation.scene().output.probes.is_empty();
+        let probes = probed
+            .then(|| {
+                Log::open(
+                    folder.join(PROBES),
+                    &tables::cell_header(&["step", "time", "probe"]),
+                    step,
+                )
+            })
+            .transpose()?;
+        let snapshots = snapshots_up_to(&folder, step)?;
+        Ok((Self { files: Some(Files { folder, history, probes, snapshots }), logged: None }, note))
+    }
+
+    /// Writes whatever is due at the current step.
+    pub fn record(&mut self, simulation: &Simulation) -> Written {
+        let (step, due) = (simulation.clock().steps(), simulation.is_at_output_time());
+        let logged = if step.is_multiple_of(simulation.scene().output.history_steps) {
+            self.log(simulation)
+        } else {
+            Ok(())
+        };
+        // The start is always shown, but gets its table only if it is asked for.
+        let shown = if due || step == 0 {
+            self.write_state(simulation, Snapshot::at_step(step, simulation.time()), due)
+        } else {
+            Ok(())
+        };
+        logged.and(shown)
+    }
+
+    fn log(&mut self, simulation: &Simulation) -> Written {
+        let (step, row, probes) =
+            (simulation.clock().steps(), simulation.history_row(), samples::probes(simulation));
+        self.logged = Some(step);
+        let Some(files) = &mut self.files else { return Ok(()) };
+        files.history.append(|table| {
+            table.count(step)?.numbers(row[1..].iter().map(|(_, value)| *value))?.end_row()
+        })?;
+        let Some(log) = &mut files.probes else { return Ok(()) };
+        log.append(|table| {
+            probes.iter().try_for_each(|(name, centre, cell)| {
+                table
+                    .count(step)?
+                    .numbers([simulation.time()])?
+                    .text(name)?
+                    .cell(*centre, cell)?
+                    .end_row()
+            })
+        })
+    }
+
+    fn write_state(
+        &mut self,
+        simulation: &Simulation,
+        snapshot: Snapshot,
+        with_table: bool,
+    ) -> Written {
+        let (fields, walls, distributions) =
+            (simulation.fields(), WallPanels::of(simulation), samples::distributions(simulation));
+        let Some(Files { folder, snapshots, .. }) = &mut self.files else { return Ok(()) };
+        let (grid, lines, other) =
+            (simulation.grid(), &simulation.scene().output.lines, |name: &str| {
+                format!("{}{name}", snapshot.others)
+            });
+        if with_table {
+            folder.write(&format!("{}.csv", snapshot.fields), |file| {
+                tables::write_fields(file, grid, &fields)
+            })?;
+        }
+        if !walls.0.is_empty() {
+            folder.write(&other("surfaces.csv"), |file| walls.write_table(file))?;
+            folder.write(&other("surfaces.vtp"), |file| vtk::write_walls(file, &walls))?;
+        }
+        if !lines.is_empty() {
+            folder.write(&other("lines.csv"), |file| {
+                samples::write_lines(file, lines, grid, &fields)
+            })?;
+        }
+        if !distributions.is_empty() {
+            folder.write(&other("distributions.csv"), |file| {
+                samples::write_distributions(file, simulation, &distributions)
+            })?;
+        }
+        folder.write(&format!("{}.vti", snapshot.fields), |file| {
+            vtk::write_image(file, grid, snapshot.time, &fields)
+        })?;
+
+        if snapshots.last().is_none_or(|last| last.step < snapshot.step) {
+            snapshots.push(snapshot);
+        }
+        let series = |name: fn(&Snapshot) -> String| {
+            snapshots.iter().map(move |snapshot| (snapshot.time, name(snapshot)))
+        };
+        if !walls.0.is_empty() {
+            folder.write("surfaces.pvd", |file| {
+                vtk::write_series(
+                    file,
+                    series(|snapshot| format!("{}surfaces.vtp", snapshot.others)),
+                )
+            })?;
+        }
+        folder.write("fields.pvd", |file| {
+            vtk::write_series(file, series(|snapshot| format!("{}.vti", snapshot.fields)))
+        })
+    }
+
+    /// Puts the logs on the disk.
+    pub fn sync(&mut self) -> Written {
+        self.files
+            .iter_mut()
+            .flat_map(|files| files.probes.iter_mut().chain([&mut files.history]))
+            .try_for_each(Log::sync)
+    }
+
+    /// Writes the last state. That of a run that did not finish is not passed off as final.
+    pub fn finish(&mut self, simulation: &Simulation, summary: &Summary) -> Written {
+        let step = simulation.clock().steps();
+        let logged = if self.logged == Some(step) { Ok(()) } else { self.log(simulation) };
+        let fields = if summary.ending.is_success() { "final" } else { "last_good" }.into();
+        let shown = self.write_state(
+            simulation,
+            Snapshot { step, time: simulation.time(), fields, others: String::new() },
+            true,
+        );
+        logged.and(shown).and(self.sync())?;
+        let Some(files) = &self.files else { return Ok(()) };
+        files.folder.write("summary.json", |file| {
+            serde_json::to_writer_pretty(&mut *file, summary)
+                .map_err(Into::into)
+                .and_then(|()| writeln!(file))
+        })
+    }
+
+    /// Draws the report and the figures from the files written so far.
+    pub fn illustrate(&self, scene: &Scene, summary: &Summary, walls: &WallPanels) -> Written {
+        self.files.as_ref().map_or(Ok(()), |files| {
+            illustration::draw(&files.folder, &files.snapshots, scene, summary, walls)
+        })
+    }
+}
+
+/// The snapshots in the folder up to a step. Later ones are from a run that got past its
+/// checkpoint, and are removed: they will be written again.
+fn snapshots_up_to(folder: &Folder, last: u64) -> Written<Vec<Snapshot>> {
+    let mut snapshots = Vec::new();
+    for entry in fs::read_dir(folder.join(SNAPSHOTS)).into_iter().flatten().flatten() {
+        let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
+        let Some(step) = name
+            .strip_prefix("step_")
+            .and_then(|rest| rest.split(['.', '_']).next()?.parse::<u64>().ok())
+        else {
+            continue;
+        };
+        if step > last {
+            fs::remove_file(&path).map_err(writing(&path))?;
+        } else if name.ends_with(".vti") {
+            snapshots
+                .extend(vtk::Image::open(&path).map(|image| Snapshot::at_step(step, image.time)));
+        }
+    }
+    snapshots.sort_by_key(|snapshot| snapshot.step);
+    Ok(snapshots)
+}

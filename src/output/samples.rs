@@ -1,0 +1,110 @@
+//! The gas along lines, and the distribution at points.
+
+use std::io::{self, Write};
+
+use rarefy::glam::DVec2;
+use rarefy::scene::Line;
+use rarefy::{CellValues, Fields, Grid, Regime, Simulation};
+
+use super::tables::{Table, cell_header};
+
+pub fn write_lines(
+    file: &mut dyn Write,
+    lines: &[Line],
+    grid: &Grid,
+    fields: &Fields,
+) -> io::Result<()> {
+    let mut table = Table::new(file, cell_header(&["line", "distance"]))?;
+    for line in lines {
+        let (from, to) = (DVec2::from(line.from), DVec2::from(line.to));
+        let count =
+            line.points.unwrap_or(
+                ((to - from).abs() / grid.spacing()).max_element().round().max(1.0) as usize,
+            );
+        for share in (0..count).map(|k| (k as f64 + 0.5) / count as f64) {
+            let point = (from + share * (to - from)).clamp(grid.corners()[0], grid.corners()[1]);
+            let (regime, numbers) = interpolate(grid, fields, point);
+            table
+                .text(&line.name)?
+                .numbers([share * from.distance(to), point.x, point.y])?
+                .numbers(numbers)?
+                .text(regime.name())?
+                .end_row()?;
+        }
+    }
+    table.flush().map(drop)
+}
+
+/// The regime of the cell that holds a point, and the numbers there: bilinear over the gas cells
+/// round it.
+fn interpolate(grid: &Grid, fields: &Fields, point: DVec2) -> (Regime, Vec<f64>) {
+    let regime = grid.locate(point).map_or(Regime::Solid, |cell| fields[cell].regime);
+    let (mut sums, mut total) = (vec![0.0; CellValues::NAMES.len()], 0.0);
+    if regime == Regime::Solid {
+        return (regime, sums);
+    }
+    let last = DVec2::new(grid.shape().0 as f64, grid.shape().1 as f64) - 1.0;
+    let offset = ((point - grid.center_of((0, 0))) / grid.spacing()).clamp(DVec2::ZERO, last);
+    for corner in
+        [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE].map(|corner| offset.floor() + corner)
+    {
+        let weight = (1.0 - (corner - offset).abs()).element_product();
+        if weight > 0.0
+            && let cell = &fields[(corner.x as usize, corner.y as usize)]
+            && cell.regime != Regime::Solid
+        {
+            sums.iter_mut().zip(cell.numbers()).for_each(|(sum, number)| *sum += weight * number);
+            total += weight;
+        }
+    }
+    (regime, sums.into_iter().map(|sum| sum / total).collect())
+}
+
+/// The cells of a scene's probes, and their values. Every rank must call it.
+pub fn probes(simulation: &Simulation) -> Vec<(&str, DVec2, CellValues)> {
+    let (grid, probes) = (simulation.grid(), simulation.scene().output.probes.iter());
+    let located =
+        probes.filter_map(|probe| Some((probe.name.as_str(), grid.locate(probe.at.into())?)));
+    located
+        .filter_map(|(name, cell)| {
+            Some((name, grid.center_of(cell), simulation.values(cell).ok()?))
+        })
+        .collect()
+}
+
+/// The distributions at a scene's chosen points. Every rank must call it.
+pub fn distributions(simulation: &Simulation) -> Vec<(&str, Vec<f64>)> {
+    let points = simulation.scene().output.distributions.iter();
+    points
+        .filter_map(|point| {
+            Some((
+                point.name.as_str(),
+                simulation.distribution(simulation.grid().locate(point.at.into())?).ok()?,
+            ))
+        })
+        .collect()
+}
+
+pub fn write_distributions(
+    file: &mut dyn Write,
+    simulation: &Simulation,
+    distributions: &[(&str, Vec<f64>)],
+) -> io::Result<()> {
+    let mut table = Table::new(file, ["point", "velocity_x", "velocity_y", "weight", "f", "h"])?;
+    for (name, masses) in distributions {
+        for node in simulation.physics().velocities.nodes() {
+            let (f, h) = (masses[node.index], node.hidden_index.map_or(0.0, |index| masses[index]));
+            table
+                .text(name)?
+                .numbers([
+                    node.velocity.x,
+                    node.velocity.y,
+                    node.weight,
+                    f / node.weight,
+                    h / node.weight,
+                ])?
+                .end_row()?;
+        }
+    }
+    table.flush().map(drop)
+}

@@ -1,0 +1,180 @@
+//! What a run came to: `summary.json`, and the same for people.
+
+use std::fmt;
+
+use rarefy::Simulation;
+use serde::Serialize;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Ending {
+    End,
+    Steady,
+    MaxSteps,
+    Interrupted,
+    Failed,
+}
+
+impl Ending {
+    pub fn is_success(self) -> bool {
+        matches!(self, Self::End | Self::Steady | Self::MaxSteps)
+    }
+}
+
+#[derive(Serialize)]
+struct Surface {
+    name: String,
+    wall: bool,
+    force_x: f64,
+    force_y: f64,
+    torque: f64,
+    heat: f64,
+    mass_flow: f64,
+    energy_flow: f64,
+}
+
+#[derive(Serialize)]
+pub struct Summary {
+    pub name: String,
+    version: &'static str,
+    pub mode: &'static str,
+    pub ending: Ending,
+    pub error: Option<String>,
+    steps: u64,
+    time: f64,
+    cells: usize,
+    gas_cells: usize,
+    velocity_nodes: usize,
+    kinetic_fraction_peak: f64,
+    pub kinetic_fraction_mean: f64,
+    regime_switches: u64,
+    limited_cells: u64,
+    residual: Option<f64>,
+    knudsen: f64,
+    /// `None` stands for infinity, which JSON lacks.
+    rarefaction: Option<f64>,
+    mach: f64,
+    reynolds: Option<f64>,
+    order: usize,
+    /// Of this invocation alone, as are the next two.
+    pub solver_seconds: f64,
+    solver_steps: u64,
+    halo_bytes_sent: u64,
+    threads: usize,
+    ranks: usize,
+    simd: &'static str,
+    surfaces: Vec<Surface>,
+    pub warnings: Vec<String>,
+}
+
+impl Summary {
+    /// Every rank must call it.
+    pub fn new(
+        simulation: &Simulation,
+        name: &str,
+        (ending, error): (Ending, Option<&str>),
+        (solver_seconds, solver_steps): (f64, u64),
+    ) -> Self {
+        let (statistics, derived, (columns, rows)) =
+            (simulation.statistics(), simulation.derived(), simulation.grid().shape());
+        let mut warnings: Vec<String> = simulation.warnings().map(String::from).collect();
+        if ending == Ending::End && simulation.scene().time.steady.is_some() {
+            warnings.push(
+                "the run reached `time.end` before its steady state; raise it and add --resume"
+                    .into(),
+            );
+        }
+        let surfaces = simulation.loads().into_iter().map(|load| Surface {
+            name: load.name,
+            wall: load.kind.is_solid(),
+            force_x: load.force.x,
+            force_y: load.force.y,
+            torque: load.torque,
+            heat: load.heat,
+            mass_flow: load.mass_flow,
+            energy_flow: load.energy_flow,
+        });
+        Self {
+            name: name.into(),
+            version: env!("CARGO_PKG_VERSION"),
+            mode: simulation.scene().mode().name(),
+            ending,
+            error: error.map(String::from),
+            steps: simulation.clock().steps(),
+            time: simulation.time(),
+            cells: columns * rows,
+            gas_cells: derived.gas_cells,
+            velocity_nodes: derived.velocity_nodes.0 * derived.velocity_nodes.1,
+            kinetic_fraction_peak: statistics.kinetic_fraction_peak,
+            kinetic_fraction_mean: statistics.kinetic_fraction_mean,
+            regime_switches: statistics.regime_switches,
+            limited_cells: statistics.limited_cells,
+            residual: statistics.residual,
+            knudsen: derived.knudsen,
+            rarefaction: Some(derived.rarefaction).filter(|number| number.is_finite()),
+            mach: derived.mach,
+            reynolds: Some(derived.reynolds).filter(|number| number.is_finite()),
+            order: derived.order,
+            solver_seconds,
+            solver_steps,
+            halo_bytes_sent: statistics.halo_bytes_sent,
+            threads: simulation.threads(),
+            ranks: simulation.ranks().count(),
+            simd: simulation.simd().name(),
+            surfaces: surfaces.collect(),
+            warnings,
+        }
+    }
+
+    fn outcome(&self) -> String {
+        let how = match self.ending {
+            Ending::End => "reached the end",
+            Ending::Steady => "reached a steady state",
+            Ending::MaxSteps => "stopped at the step limit",
+            Ending::Interrupted => "was interrupted",
+            Ending::Failed => "failed",
+        };
+        format!("{how} at t = {:.4e} after {} steps", self.time, self.steps)
+    }
+
+    fn kinetic_share(&self) -> String {
+        format!(
+            "{:.1}% on average, {:.1}% at most",
+            100.0 * self.kinetic_fraction_mean,
+            100.0 * self.kinetic_fraction_peak
+        )
+    }
+
+    fn loads(&self) -> impl Iterator<Item = (String, String)> {
+        self.surfaces.iter().map(|surface| {
+            let Surface { force_x, force_y, heat, mass_flow, .. } = surface;
+            let text = match surface.wall {
+                true => format!("force ({force_x:.4e}, {force_y:.4e}), heat {heat:.4e}"),
+                false => format!("mass flow out {mass_flow:.4e}"),
+            };
+            (surface.name.clone(), text)
+        })
+    }
+
+    /// For the head of the report. Nothing here depends on the machine or the clock.
+    pub fn facts(&self) -> Vec<(String, String)> {
+        let facts = [
+            ("Run", format!("{}; {}", self.mode, self.outcome())),
+            (
+                "Size",
+                format!("{} gas cells, {} velocity nodes", self.gas_cells, self.velocity_nodes),
+            ),
+            ("Kinetic cells", self.kinetic_share()),
+            ("Flow", format!("Kn {:.3e}, Mach {:.3}", self.knudsen, self.mach)),
+        ];
+        facts.into_iter().map(|(name, text)| (name.into(), text)).chain(self.loads()).collect()
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(out, "{}, in {:.2} s", self.outcome(), self.solver_seconds)?;
+        writeln!(out, "  kinetic cells: {}", self.kinetic_share())?;
+        self.loads().try_for_each(|(name, text)| writeln!(out, "  {name}: {text}"))
+    }
+}

@@ -1,0 +1,192 @@
+//! Files for ParaView, in VTK's XML formats, and reading our own images back for the report.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::path::Path;
+
+use rarefy::{CellValues, Fields, Grid, Regime};
+
+use super::walls::{QUANTITIES, WallPanels};
+
+const FILE_ATTRIBUTES: &str = r#"version="1.0" byte_order="LittleEndian" header_type="UInt64""#;
+const TIME_TAG: &str =
+    r#"<DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">"#;
+const DATA_TAG: &str = r#"<AppendedData encoding="raw">"#;
+/// A regime is stored as its place here.
+const REGIMES: [Regime; 3] = [Regime::Fluid, Regime::Kinetic, Regime::Solid];
+
+/// The arrays of an image: a name and which of a cell's numbers it holds. Vectors get a third
+/// component of zero, which ParaView needs for arrows and streamlines.
+const ARRAYS: [(&str, &[Option<usize>]); 8] = [
+    ("density", &[Some(0)]),
+    ("velocity", &[Some(1), Some(2), None]),
+    ("temperature", &[Some(3)]),
+    ("pressure", &[Some(4)]),
+    ("stress_xx", &[Some(5)]),
+    ("stress_xy", &[Some(6)]),
+    ("stress_yy", &[Some(7)]),
+    ("heat_flux", &[Some(8), Some(9), None]),
+];
+
+pub fn write_image(
+    file: &mut dyn Write,
+    grid: &Grid,
+    time: f64,
+    fields: &Fields,
+) -> io::Result<()> {
+    let ((columns, rows), origin, spacing, cells) =
+        (grid.shape(), grid.corners()[0], grid.spacing(), fields.cells());
+    let extent = format!("0 {columns} 0 {rows} 0 0");
+    writeln!(file, "<?xml version=\"1.0\"?>\n<VTKFile type=\"ImageData\" {FILE_ATTRIBUTES}>")?;
+    writeln!(
+        file,
+        r#"<ImageData WholeExtent="{extent}" Origin="{:?} {:?} 0" Spacing="{:?} {:?} {:?}">"#,
+        origin.x, origin.y, spacing.x, spacing.y, spacing.x
+    )?;
+    writeln!(file, "<FieldData>\n{TIME_TAG}{time:?}</DataArray>\n</FieldData>")?;
+    writeln!(
+        file,
+        "<Piece Extent=\"{extent}\">\n<CellData Scalars=\"density\" Vectors=\"velocity\">"
+    )?;
+    let mut offset = 0;
+    for (name, parts) in ARRAYS {
+        writeln!(
+            file,
+            r#"<DataArray type="Float64" Name="{name}" NumberOfComponents="{}" format="appended" offset="{offset}"/>"#,
+            parts.len()
+        )?;
+        offset += 8 + 8 * parts.len() * cells.len();
+    }
+    writeln!(
+        file,
+        r#"<DataArray type="UInt8" Name="regime" format="appended" offset="{offset}"/>"#
+    )?;
+    write!(file, "</CellData>\n</Piece>\n</ImageData>\n{DATA_TAG}\n_")?;
+    for (_, parts) in ARRAYS {
+        file.write_all(&((8 * parts.len() * cells.len()) as u64).to_le_bytes())?;
+        for (cell, part) in cells.iter().flat_map(|cell| parts.iter().map(move |part| (cell, part)))
+        {
+            file.write_all(
+                &part.and_then(|part| cell.numbers().nth(part)).unwrap_or(0.0).to_le_bytes(),
+            )?;
+        }
+    }
+    file.write_all(&(cells.len() as u64).to_le_bytes())?;
+    cells.iter().try_for_each(|cell| {
+        file.write_all(&[
+            REGIMES.iter().position(|&regime| regime == cell.regime).unwrap_or(0) as u8
+        ])
+    })?;
+    writeln!(file, "\n</AppendedData>\n</VTKFile>")
+}
+
+/// An image of ours, open at its data.
+pub struct Image {
+    pub time: f64,
+    file: BufReader<File>,
+}
+
+impl Image {
+    pub fn open(path: &Path) -> io::Result<Self> {
+        let (mut file, mut time) = (BufReader::new(File::open(path)?), None);
+        for line in file.by_ref().lines().take(100) {
+            let line = line?;
+            time = time.or_else(|| line.strip_prefix(TIME_TAG)?.split('<').next()?.parse().ok());
+            if line == DATA_TAG {
+                break;
+            }
+        }
+        Ok(Self {
+            time: time.ok_or(io::Error::other("it is not an image that rarefy wrote"))?,
+            file,
+        })
+    }
+
+    /// The regimes of its `cells` cells, and a column for each of [`CellValues::NAMES`].
+    pub fn read(mut self, cells: usize) -> io::Result<(Vec<Regime>, Vec<Vec<f64>>)> {
+        let (mut columns, mut bytes) = (vec![Vec::new(); CellValues::NAMES.len()], [0; 8]);
+        self.file.read_exact(&mut [0])?;
+        for (_, parts) in ARRAYS {
+            self.file.read_exact(&mut bytes)?;
+            for part in parts.iter().cycle().take(cells * parts.len()) {
+                self.file.read_exact(&mut bytes)?;
+                part.iter().for_each(|&part| columns[part].push(f64::from_le_bytes(bytes)));
+            }
+        }
+        let mut codes = vec![0; 8 + cells];
+        self.file.read_exact(&mut codes)?;
+        Ok((
+            codes[8..]
+                .iter()
+                .map(|&code| REGIMES.get(usize::from(code)).copied().unwrap_or_default())
+                .collect(),
+            columns,
+        ))
+    }
+}
+
+/// A time series of files, whose names are ours and need no escaping.
+pub fn write_series(
+    file: &mut dyn Write,
+    entries: impl Iterator<Item = (f64, String)>,
+) -> io::Result<()> {
+    writeln!(
+        file,
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" {FILE_ATTRIBUTES}>\n<Collection>"
+    )?;
+    for (time, name) in entries {
+        writeln!(file, r#"<DataSet timestep="{time:?}" part="0" file="{name}"/>"#)?;
+    }
+    writeln!(file, "</Collection>\n</VTKFile>")
+}
+
+/// A line per panel. `surface` counts the walls in the order of `surfaces.csv`.
+pub fn write_walls(file: &mut dyn Write, walls: &WallPanels) -> io::Result<()> {
+    let panels = || walls.0.iter().flat_map(|(_, panels)| panels);
+    let count = panels().count();
+    let array = |kind: &str, name: &str, components: usize, values: Vec<String>| {
+        format!(
+            "<DataArray type=\"{kind}\" Name=\"{name}\" NumberOfComponents=\"{components}\" format=\"ascii\">\n{}\n</DataArray>\n",
+            values.join(" ")
+        )
+    };
+    let ends = panels().flat_map(|panel| {
+        [0.5, -0.5].map(|side| panel.position + side * panel.length * panel.normal.perp())
+    });
+    let points = array(
+        "Float64",
+        "points",
+        3,
+        ends.map(|end| format!("{:?} {:?} 0", end.x, end.y)).collect(),
+    );
+    let lines =
+        array("Int64", "connectivity", 1, (0..2 * count).map(|point| point.to_string()).collect())
+            + &array(
+                "Int64",
+                "offsets",
+                1,
+                (1..=count).map(|line| (2 * line).to_string()).collect(),
+            );
+    let numbers = walls
+        .0
+        .iter()
+        .enumerate()
+        .flat_map(|(number, (_, panels))| vec![number.to_string(); panels.len()]);
+    let mut data = array("Int32", "surface", 1, numbers.collect());
+    data.extend(QUANTITIES.map(|(name, of)| {
+        array("Float64", name, 1, panels().map(|panel| format!("{:?}", of(panel))).collect())
+    }));
+    writeln!(
+        file,
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"PolyData\" {FILE_ATTRIBUTES}>\n<PolyData>"
+    )?;
+    writeln!(
+        file,
+        r#"<Piece NumberOfPoints="{}" NumberOfVerts="0" NumberOfLines="{count}" NumberOfStrips="0" NumberOfPolys="0">"#,
+        2 * count
+    )?;
+    writeln!(
+        file,
+        "<Points>\n{points}</Points>\n<Lines>\n{lines}</Lines>\n<CellData>\n{data}</CellData>\n</Piece>\n</PolyData>\n</VTKFile>"
+    )
+}

@@ -1,0 +1,74 @@
+//! The implicit collision stage, in closed form.
+//!
+//! Collisions keep density, velocity and temperature, and they relax stress and heat flux linearly.
+//! So the target of the implicit stage follows from the moments before it, with no iteration.
+
+use super::equilibrium::Covariance;
+use super::{CollisionModel, Gas, Moments, State, VelocityGrid, Workspace};
+
+/// A distribution with negative entries can have a stress that no Gaussian has. The target keeps at
+/// least this share of the temperature in every direction.
+const LEAST_VARIANCE: f64 = 0.04;
+
+/// The moments of `f` that [`target`] needs.
+pub(crate) fn moments(gas: &Gas, grid: &VelocityGrid, f: &[f64]) -> Moments {
+    match gas.model {
+        CollisionModel::EsBgk { .. } => Moments::second(grid, f),
+        CollisionModel::Shakhov { .. } => Moments::third(grid, f),
+    }
+}
+
+/// A stage `f = f* + diagonal K` that is about to collide, where `K = dt (target - f) / time`.
+pub(crate) struct Stage<'a> {
+    /// The moments and state of `f*`.
+    pub moments: &'a Moments,
+    pub state: &'a State,
+    pub dt: f64,
+    pub diagonal: f64,
+}
+
+/// Writes the target, and returns the strength `s` in `K = s (target - f*)`.
+///
+/// That form stays finite and keeps round-off small down to a collision time of zero.
+pub(crate) fn target(
+    gas: &Gas,
+    grid: &VelocityGrid,
+    stage: Stage,
+    workspace: &mut Workspace,
+    target: &mut [f64],
+) -> f64 {
+    let Stage { moments, state, dt, diagonal } = stage;
+    let time = gas.collision_time(state);
+    let surviving = |rate: f64| time / (time + diagonal * dt * rate);
+    match gas.model {
+        CollisionModel::EsBgk { beta } => {
+            let kept = beta * surviving(gas.model.stress_rate());
+            workspace.gaussian(grid, state, covariance(gas, moments, state, kept), target);
+        }
+        CollisionModel::Shakhov { prandtl } => {
+            let kept = (1.0 - prandtl) * surviving(gas.model.heat_rate());
+            workspace.shakhov(grid, state, kept * moments.heat_flux(state.velocity), target);
+        }
+    }
+    dt / (time + diagonal * dt)
+}
+
+/// `theta I` plus `kept` times the departure of the gas's own covariance from it.
+fn covariance(gas: &Gas, moments: &Moments, state: &State, kept: f64) -> Covariance {
+    let theta = state.theta();
+    let [xx, xy, yy] = moments.about(state.velocity);
+    let per_density = kept / state.density;
+    let (xx, xy) = ((xx - state.pressure) * per_density, xy * per_density);
+    // The departure has no trace; building that in conserves energy to the last digits.
+    let yy = if gas.dimensions == 2 { -xx } else { (yy - state.pressure) * per_density };
+    let zz = -(xx + yy);
+    let lowest = zz.min(0.5 * (xx + yy) - (0.25 * (xx - yy) * (xx - yy) + xy * xy).sqrt());
+    let allowed = (1.0 - LEAST_VARIANCE) * theta;
+    let share = if -lowest > allowed { allowed / -lowest } else { 1.0 };
+    Covariance {
+        xx: theta + share * xx,
+        xy: share * xy,
+        yy: theta + share * yy,
+        zz: theta + share * zz,
+    }
+}

@@ -1,0 +1,142 @@
+//! A monatomic ideal gas: its equation of state and transport coefficients.
+
+use glam::DVec2;
+
+use super::{Conserved, State};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum CollisionModel {
+    /// Relaxation to an anisotropic Gaussian. `beta = 0` is BGK.
+    EsBgk {
+        beta: f64,
+    },
+    Shakhov {
+        prandtl: f64,
+    },
+}
+
+impl CollisionModel {
+    /// How many times faster than the distribution itself its stress relaxes.
+    pub fn stress_rate(self) -> f64 {
+        match self {
+            Self::EsBgk { beta } => 1.0 - beta,
+            Self::Shakhov { .. } => 1.0,
+        }
+    }
+
+    /// The same for its heat flux.
+    pub fn heat_rate(self) -> f64 {
+        match self {
+            Self::EsBgk { .. } => 1.0,
+            Self::Shakhov { prandtl } => prandtl,
+        }
+    }
+}
+
+/// `coefficient * density^density_exponent * theta^theta_exponent`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PowerLaw {
+    pub coefficient: f64,
+    pub density_exponent: f64,
+    pub theta_exponent: f64,
+}
+
+/// The gas of a simulation.
+#[derive(Clone, Debug)]
+pub struct Gas {
+    pub(crate) gas_constant: f64,
+    /// Dimensions of the molecular velocity: 2 or 3.
+    pub(crate) dimensions: usize,
+    pub(crate) model: CollisionModel,
+    pub(crate) collision_time: PowerLaw,
+}
+
+impl Gas {
+    /// The specific gas constant `R`; 1 for a dimensionless gas.
+    pub fn gas_constant(&self) -> f64 {
+        self.gas_constant
+    }
+
+    /// The ratio of specific heats.
+    #[inline]
+    pub fn gamma(&self) -> f64 {
+        if self.dimensions == 2 { 2.0 } else { 5.0 / 3.0 }
+    }
+
+    /// Thermal energy per volume over pressure.
+    #[inline]
+    pub(crate) fn heat_capacity(&self) -> f64 {
+        if self.dimensions == 2 { 1.0 } else { 1.5 }
+    }
+
+    /// The state with this density, velocity and temperature.
+    pub fn state(&self, density: f64, velocity: DVec2, temperature: f64) -> State {
+        State::new(density, velocity, density * self.gas_constant * temperature)
+    }
+
+    /// The temperature of a state.
+    pub fn temperature(&self, state: &State) -> f64 {
+        state.theta() / self.gas_constant
+    }
+
+    /// The speed of sound in a state.
+    #[inline]
+    pub fn sound_speed(&self, state: &State) -> f64 {
+        (self.gamma() * state.theta()).sqrt()
+    }
+
+    /// Mass, momentum and energy per volume of a state.
+    #[inline]
+    pub fn conserved(&self, state: &State) -> Conserved {
+        let momentum = state.density * state.velocity;
+        let energy = self.heat_capacity() * state.pressure + 0.5 * momentum.dot(state.velocity);
+        Conserved::new(state.density, momentum, energy)
+    }
+
+    /// The state that holds this mass, momentum and energy per volume.
+    #[inline]
+    pub fn primitive(&self, conserved: &Conserved) -> State {
+        let velocity = conserved.momentum / conserved.mass;
+        let thermal = conserved.energy - 0.5 * conserved.momentum.dot(velocity);
+        State::new(conserved.mass, velocity, (self.gamma() - 1.0) * thermal)
+    }
+
+    /// The relaxation time of the collision model, the paper's `eps / tau`.
+    #[inline]
+    pub fn collision_time(&self, state: &State) -> f64 {
+        let power = |base: f64, exponent: f64| match exponent {
+            0.0 => 1.0,
+            -1.0 => 1.0 / base,
+            _ => base.powf(exponent),
+        };
+        let law = &self.collision_time;
+        law.coefficient
+            * power(state.density, law.density_exponent)
+            * power(state.theta(), law.theta_exponent)
+    }
+
+    /// The dynamic viscosity.
+    pub fn viscosity(&self, state: &State) -> f64 {
+        state.pressure * self.collision_time(state) / self.model.stress_rate()
+    }
+
+    /// The thermal conductivity.
+    pub fn conductivity(&self, state: &State) -> f64 {
+        (self.heat_capacity() + 1.0) * self.gas_constant * self.viscosity(state) / self.prandtl()
+    }
+
+    pub(crate) fn prandtl(&self) -> f64 {
+        self.model.heat_rate() / self.model.stress_rate()
+    }
+
+    /// The mean free path `(mu / p) sqrt(pi R T / 2)`.
+    pub fn mean_free_path(&self, state: &State) -> f64 {
+        self.viscosity(state) / state.pressure
+            * (std::f64::consts::FRAC_PI_2 * state.theta()).sqrt()
+    }
+
+    /// Whether collisions are infinitely fast: a Knudsen number of zero.
+    pub(crate) fn is_inviscid(&self) -> bool {
+        self.collision_time.coefficient == 0.0
+    }
+}

@@ -1,0 +1,23 @@
+//! The gas and its distribution function. Nothing here knows of cells, the ECS or files.
+//!
+//! Conventions: `theta` is `R T = p / rho`, the variance of the molecular velocity. A distribution
+//! holds the mass per volume at each node, so the quadrature weights are already in it.
+
+pub(crate) mod collisions;
+mod equilibrium;
+mod gas;
+mod hermite;
+pub(crate) mod indicator;
+mod moments;
+mod quadrature;
+pub(crate) mod sources;
+mod state;
+mod velocity_grid;
+
+pub(crate) use equilibrium::Workspace;
+pub use gas::Gas;
+pub(crate) use gas::{CollisionModel, PowerLaw};
+pub(crate) use moments::Moments;
+pub use state::{Conserved, State};
+pub(crate) use velocity_grid::{Axis, Misfit};
+pub use velocity_grid::{Node, VelocityGrid};

@@ -1,0 +1,80 @@
+//! Body forces and sources of mass, momentum and energy, in both regimes.
+
+use glam::DVec2;
+
+use super::{Conserved, Moments, State, VelocityGrid, Workspace};
+
+/// The rate at which an acceleration changes the conserved quantities.
+#[inline]
+pub(crate) fn force_rate(gas: &Conserved, acceleration: DVec2) -> Conserved {
+    Conserved::new(0.0, gas.mass * acceleration, gas.momentum.dot(acceleration))
+}
+
+/// Writes the rate of change of `f` whose moments are exactly `total`.
+///
+/// That is the change of the local Maxwellian, plus what `acceleration`, whose moments `total`
+/// includes, does to the rest of `f`. Only that small rest needs differences in velocity.
+pub(crate) fn kinetic_rate(
+    grid: &VelocityGrid,
+    (f, state): (&[f64], &State),
+    (total, acceleration): (Conserved, DVec2),
+    workspace: &mut Workspace,
+    [rate, scratch]: [&mut [f64]; 2],
+) {
+    rate.fill(0.0);
+    let mut missing = total;
+    if acceleration != DVec2::ZERO {
+        workspace.maxwellian(grid, state, scratch);
+        scratch.iter_mut().zip(f).for_each(|(rest, f)| *rest = f - *rest);
+        for axis in (0..2).filter(|&axis| acceleration[axis] != 0.0) {
+            add_velocity_drift(grid, axis, acceleration[axis], scratch, rate);
+        }
+        missing = total - Moments::second(grid, rate).conserved();
+    }
+    let (velocity, theta) = (state.velocity, state.theta());
+    let thermal = missing.energy - velocity.dot(missing.momentum - 0.5 * missing.mass * velocity);
+    let per_direction = 2.0 * thermal / (grid.parts + 1) as f64;
+    let basis = &mut workspace.basis;
+    basis.fit(grid, velocity, DVec2::splat(theta), 3);
+    let first = missing.momentum - missing.mass * velocity;
+    let series = basis.series_with(missing.mass, first, [per_direction, 0.0, per_direction]);
+    let (g, h) = rate.split_at_mut(grid.part_len());
+    basis.add(grid, &series, g);
+    if !h.is_empty() {
+        let mut series = series.map(|row| row.map(|term| theta * term));
+        series[0][0] = per_direction;
+        basis.add(grid, &series, h);
+    }
+}
+
+/// Adds `-acceleration ∂f/∂v` along `axis` in flux form, upwind-biased and third order on an even
+/// grid. Nothing flows past the ends.
+fn add_velocity_drift(
+    grid: &VelocityGrid,
+    axis: usize,
+    acceleration: f64,
+    f: &[f64],
+    rate: &mut [f64],
+) {
+    let (weights, points) = (grid.axes[axis].weights(), grid.axes[axis].points);
+    let (block, unit) = if axis == 0 { (grid.part_len(), grid.stride) } else { (grid.stride, 1) };
+    for low in 0..points - 1 {
+        let (behind, centre, ahead) = if acceleration > 0.0 {
+            (low.saturating_sub(1), low, low + 1)
+        } else {
+            ((low + 2).min(points - 1), low + 1, low)
+        };
+        let [a, b, c] = [(behind, -1.0), (centre, 5.0), (ahead, 2.0)]
+            .map(|(k, share)| acceleration * share / (6.0 * weights[k]));
+        for (f, rate) in f.chunks_exact(block).zip(rate.chunks_exact_mut(block)) {
+            let line = |node: usize| &f[node * unit..][..unit];
+            let (below, above) = rate[low * unit..][..2 * unit].split_at_mut(unit);
+            let (behind, centre, ahead) = (line(behind), line(centre), line(ahead));
+            for k in 0..unit {
+                let flux = a * behind[k] + b * centre[k] + c * ahead[k];
+                below[k] -= flux;
+                above[k] += flux;
+            }
+        }
+    }
+}

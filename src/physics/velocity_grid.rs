@@ -1,0 +1,285 @@
+//! The discrete velocities, and how a distribution over them lies in memory.
+
+use glam::DVec2;
+
+use super::quadrature;
+use crate::simd::{Aligned, FEWEST_LANES, Isa, MOST_LANES, Simd, Vector, vectorized};
+
+/// The nodes of one velocity component, in ascending order.
+#[derive(Clone, Debug)]
+pub(crate) struct Axis {
+    /// Padded with zeros to whole vectors, as are the weights.
+    pub padded_nodes: Aligned,
+    pub padded_weights: Aligned,
+    pub points: usize,
+    /// How many nodes are below zero.
+    pub negative: usize,
+    /// The distance between nodes, if it is constant.
+    pub spacing: Option<f64>,
+}
+
+/// How a Maxwellian fails to fit an axis.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Misfit {
+    Outgrown,
+    TooCold,
+}
+
+impl Misfit {
+    pub const ALL: [Self; 2] = [Self::Outgrown, Self::TooCold];
+
+    /// What a warning about it is filed under.
+    pub fn topic(self) -> &'static str {
+        match self {
+            Self::Outgrown => "velocity range",
+            Self::TooCold => "velocity spacing",
+        }
+    }
+}
+
+impl Axis {
+    /// Nodes at the midpoints of `points` equal parts of `[min, max]`.
+    pub fn uniform(min: f64, max: f64, points: usize) -> Self {
+        let spacing = (max - min) / points as f64;
+        let rule = (0..points).map(|k| (k as f64 + 0.5 - 0.5 * points as f64, 1.0)).collect();
+        Self { spacing: Some(spacing), ..Self::scaled(rule, 0.5 * (min + max), spacing) }
+    }
+
+    /// Exact for polynomials times a Maxwellian of variance `theta` about `centre`.
+    pub fn gauss_hermite(centre: f64, theta: f64, points: usize) -> Self {
+        Self::scaled(quadrature::gauss_hermite(points), centre, theta.sqrt())
+    }
+
+    /// Exact for such functions on each side of zero apart. `points` is even.
+    pub fn half_range(theta: f64, points: usize) -> Self {
+        Self::scaled(quadrature::half_range(points), 0.0, theta.sqrt())
+    }
+
+    fn scaled(rule: Vec<(f64, f64)>, centre: f64, scale: f64) -> Self {
+        let mut padded_nodes = Aligned::zeros(rule.len().next_multiple_of(MOST_LANES));
+        let mut padded_weights = padded_nodes.clone();
+        for (k, (node, weight)) in rule.iter().enumerate() {
+            padded_nodes[k] = centre + scale * node;
+            padded_weights[k] = scale * weight;
+        }
+        let negative = padded_nodes.iter().filter(|&&node| node < 0.0).count();
+        Self { padded_nodes, padded_weights, points: rule.len(), negative, spacing: None }
+    }
+
+    #[inline(always)]
+    pub fn nodes(&self) -> &[f64] {
+        &self.padded_nodes[..self.points]
+    }
+
+    pub fn weights(&self) -> &[f64] {
+        &self.padded_weights[..self.points]
+    }
+
+    /// The ends of the range that the nodes stand for.
+    pub fn range(&self) -> (f64, f64) {
+        let (nodes, weights, last) = (self.nodes(), self.weights(), self.points - 1);
+        (nodes[0] - 0.5 * weights[0], nodes[last] + 0.5 * weights[last])
+    }
+
+    pub fn fastest(&self) -> f64 {
+        self.nodes()[0].abs().max(self.nodes()[self.points - 1].abs())
+    }
+
+    /// Whether each node's opposite is a node too.
+    pub fn is_symmetric(&self) -> bool {
+        self.nodes().iter().zip(self.nodes().iter().rev()).all(|(a, b)| *a == -b)
+    }
+
+    /// The mean distance between the four nodes round `speed`.
+    #[inline]
+    pub fn spacing_near(&self, speed: f64) -> f64 {
+        self.spacing.unwrap_or_else(|| {
+            let nodes = self.nodes();
+            let above = nodes.partition_point(|&node| node < speed).clamp(2, self.points - 2);
+            (nodes[above + 1] - nodes[above - 2]) / 3.0
+        })
+    }
+
+    /// The relative error in the mass and energy of a Maxwellian sampled on this axis, and its
+    /// likelier cause. Moment matching hides this error from the totals, but not from the shape.
+    pub fn misfit(&self, speed: f64, theta: f64) -> (f64, Misfit) {
+        let sigma = theta.sqrt();
+        let (mut mass, mut variance) = (0.0, 0.0);
+        for (node, weight) in self.nodes().iter().zip(self.weights()) {
+            let square = (node - speed).powi(2) / theta;
+            let share = weight * (-0.5 * square).exp() / (sigma * std::f64::consts::TAU.sqrt());
+            mass += share;
+            variance += share * square;
+        }
+        let (min, max) = self.range();
+        let outgrown = (speed - min).min(max - speed) < 3.6 * sigma;
+        let error = f64::max((mass - 1.0).abs(), (variance - 1.0).abs());
+        (error, if outgrown { Misfit::Outgrown } else { Misfit::TooCold })
+    }
+}
+
+/// One discrete velocity.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Node {
+    /// The velocity in the plane of the flow.
+    pub velocity: DVec2,
+    /// The area of velocity space that the node stands for.
+    pub weight: f64,
+    /// Where a distribution holds the node's mass per volume: `f` times the weight.
+    pub index: usize,
+    /// In a gas with three velocity dimensions, where it holds that mass times the mean square of
+    /// the third component.
+    pub hidden_index: Option<usize>,
+}
+
+/// The discrete velocities of a simulation.
+///
+/// A distribution is a slice of [`distribution_len`](Self::distribution_len) numbers. Address it
+/// through [`nodes`](Self::nodes); any entries that no node names are padding and stay zero.
+#[derive(Clone, Debug)]
+pub struct VelocityGrid {
+    /// A row of a distribution has one x node and all the y nodes.
+    pub(crate) axes: [Axis; 2],
+    /// Row length with padding.
+    pub(crate) stride: usize,
+    /// 1 for `g` alone, 2 for the reduced pair `g`, `h`.
+    pub(crate) parts: usize,
+    pub(crate) simd: Simd,
+    floors: [f64; 2],
+}
+
+impl VelocityGrid {
+    /// `density` and `theta` are typical values; they only tell which numbers are negligible.
+    pub(crate) fn new(
+        axes: [Axis; 2],
+        dimensions: usize,
+        simd: Simd,
+        density: f64,
+        theta: f64,
+    ) -> Self {
+        // Small enough to matter to no result, large enough that CWENO's products stay normal.
+        let negligible = 1e-18 * density;
+        let stride = axes[1].points.next_multiple_of(FEWEST_LANES);
+        let floors = [negligible.powi(2), (negligible * theta).powi(2)];
+        Self { axes, stride, parts: dimensions - 1, simd: simd.fitting(stride), floors }
+    }
+
+    /// The number of nodes along x and along y.
+    pub fn shape(&self) -> (usize, usize) {
+        (self.axes[0].points, self.axes[1].points)
+    }
+
+    /// The length of a distribution.
+    pub fn distribution_len(&self) -> usize {
+        self.parts * self.part_len()
+    }
+
+    /// Every node, y fastest.
+    pub fn nodes(&self) -> impl Iterator<Item = Node> + '_ {
+        let [x, y] = &self.axes;
+        (0..x.points).flat_map(move |i| {
+            (0..y.points).map(move |j| {
+                let index = i * self.stride + j;
+                Node {
+                    velocity: DVec2::new(x.padded_nodes[i], y.padded_nodes[j]),
+                    weight: x.padded_weights[i] * y.padded_weights[j],
+                    index,
+                    hidden_index: (self.parts == 2).then_some(index + self.part_len()),
+                }
+            })
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn part_len(&self) -> usize {
+        self.axes[0].points * self.stride
+    }
+
+    /// The y speeds along a row, padding included.
+    #[inline(always)]
+    pub(crate) fn row_speeds(&self) -> &[f64] {
+        &self.axes[1].padded_nodes[..self.stride]
+    }
+
+    /// The least CWENO epsilon of each part.
+    #[inline(always)]
+    pub(crate) fn floors(&self) -> &[f64] {
+        &self.floors[..self.parts]
+    }
+
+    pub(crate) fn new_distribution(&self) -> Aligned {
+        Aligned::zeros(self.distribution_len())
+    }
+
+    /// `value(speed)` for the nodes of a row that move down `axis` if `negative`, else up it, and
+    /// zero for the others.
+    #[inline(always)]
+    fn on_half<V: Vector>(
+        axis: usize,
+        negative: bool,
+        speed_x: f64,
+        speeds_y: V,
+        value: impl Fn(V) -> V,
+    ) -> V {
+        let speeds = if axis == 0 { speeds_y.constant(speed_x) } else { speeds_y };
+        let (value, zero) = (value(speeds), speeds.constant(0.0));
+        if negative { speeds.if_negative(value, zero) } else { speeds.if_negative(zero, value) }
+    }
+
+    /// Adds `share` of `from` to `to`, on the nodes that move down `axis` if `negative`, else on
+    /// the others.
+    pub(crate) fn add_half(
+        &self,
+        axis: usize,
+        negative: bool,
+        share: f64,
+        from: &[f64],
+        to: &mut [f64],
+    ) {
+        vectorized!(self.simd, isa => {
+            let (speeds_y, share) = (isa.chunks(self.row_speeds()), isa.splat(share));
+            let rows = isa.chunks(from).chunks_exact(speeds_y.len()).zip(isa.chunks_mut(to).chunks_exact_mut(speeds_y.len()));
+            for ((from, to), &speed_x) in rows.zip(self.axes[0].nodes().iter().cycle()) {
+                for ((from, to), speeds_y) in from.iter().zip(to).zip(speeds_y) {
+                    let share = Self::on_half(axis, negative, speed_x, isa.load(speeds_y), |_| share);
+                    isa.store(isa.load(from).fma(share, isa.load(to)), to);
+                }
+            }
+        });
+    }
+
+    /// The mass flux, counted positive, of the nodes that move down `axis` if `negative`, else up.
+    pub(crate) fn half_mass_flux(&self, axis: usize, negative: bool, f: &[f64]) -> f64 {
+        let flux = vectorized!(self.simd, isa => {
+            let (speeds_y, mut flux) = (isa.chunks(self.row_speeds()), isa.splat(0.0));
+            for (row, &speed_x) in isa.chunks(f).chunks_exact(speeds_y.len()).zip(self.axes[0].nodes()) {
+                for (f, speeds_y) in row.iter().zip(speeds_y) {
+                    flux = flux + isa.load(f) * Self::on_half(axis, negative, speed_x, isa.load(speeds_y), |speeds| speeds);
+                }
+            }
+            flux.sum()
+        });
+        if negative { -flux } else { flux }
+    }
+
+    /// Writes `from` with the velocity along `axis`, which is symmetric, reversed.
+    pub(crate) fn mirror(&self, axis: usize, from: &[f64], to: &mut [f64]) {
+        if axis == 0 {
+            for (from, to) in
+                from.chunks_exact(self.part_len()).zip(to.chunks_exact_mut(self.part_len()))
+            {
+                for (from, to) in
+                    from.chunks_exact(self.stride).rev().zip(to.chunks_exact_mut(self.stride))
+                {
+                    to.copy_from_slice(from);
+                }
+            }
+        } else {
+            let points = self.axes[1].points;
+            for (from, to) in from.chunks_exact(self.stride).zip(to.chunks_exact_mut(self.stride)) {
+                to.iter_mut().zip(from[..points].iter().rev()).for_each(|(to, from)| *to = *from);
+            }
+        }
+    }
+}

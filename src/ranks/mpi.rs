@@ -1,0 +1,177 @@
+//! The one module that talks to MPI, and the only one that knows whether it was built in.
+
+use std::sync::Arc;
+
+use super::Transport;
+use crate::error::{Error, Result};
+
+/// How Open MPI, MPICH and Slurm tell a process how many were started, and which it is.
+const LAUNCH_VARIABLES: [(&str, &str); 3] = [
+    ("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"),
+    ("PMI_SIZE", "PMI_RANK"),
+    ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
+];
+
+pub(super) fn connect() -> Result<Option<Arc<dyn Transport>>> {
+    let number = |name| std::env::var(name).ok()?.parse::<usize>().ok();
+    match LAUNCH_VARIABLES
+        .into_iter()
+        .find_map(|(count, rank)| Some((number(count)?, number(rank)?)))
+    {
+        Some((count, rank)) if count > 1 => start(count, rank).map(Some),
+        // Starting MPI costs time, and a lone process has no use for it.
+        _ => Ok(None),
+    }
+}
+
+#[cfg(not(feature = "mpi"))]
+fn start(count: usize, rank: usize) -> Result<Arc<dyn Transport>> {
+    let message = format!(
+        "this build has no MPI, but was started as one of {count} ranks, which would all run the same job"
+    );
+    let error = crate::error::InputError::new("", message)
+        .hint("build it with `--features mpi`, or start one process");
+    Err(match rank {
+        0 => error.into(),
+        _ => Error::Rank { rank: 0, message: error.to_string(), bad_input: true },
+    })
+}
+
+#[cfg(feature = "mpi")]
+fn start(count: usize, _rank: usize) -> Result<Arc<dyn Transport>> {
+    // Steps run on a thread of the pool, so calls come from several threads, but one at a time.
+    let (universe, threading) = mpi::initialize_with_threading(mpi::Threading::Serialized)
+        .ok_or_else(|| Error::input("MPI was started already; call `Ranks::launched` once"))?;
+    let connected = world::World::new(universe);
+    if threading < mpi::Threading::Serialized {
+        return Err(Error::input("this MPI library does not support MPI_THREAD_SERIALIZED"));
+    }
+    if connected.count() != count {
+        return Err(Error::input(
+            "the ranks cannot find each other: the launcher belongs to another MPI library than this build",
+        ));
+    }
+    Ok(Arc::new(connected))
+}
+
+#[cfg(feature = "mpi")]
+mod world {
+    use std::sync::Mutex;
+
+    use mpi::collective::SystemOperation;
+    use mpi::datatype::PartitionMut;
+    use mpi::environment::Universe;
+    use mpi::topology::SimpleCommunicator;
+    use mpi::traits::*;
+
+    use super::super::{Parcel, Transport};
+    use crate::workers::lock;
+
+    pub struct World {
+        rank: usize,
+        count: usize,
+        /// Held during each call, which keeps the promise of one at a time.
+        universe: Mutex<Universe>,
+    }
+
+    impl World {
+        pub fn new(universe: Universe) -> Self {
+            let world = universe.world();
+            Self {
+                rank: world.rank() as usize,
+                count: world.size() as usize,
+                universe: Mutex::new(universe),
+            }
+        }
+
+        fn call<T>(&self, call: impl FnOnce(&SimpleCommunicator) -> T) -> T {
+            let universe = lock(&self.universe);
+            call(&universe.world())
+        }
+    }
+
+    impl Drop for World {
+        fn drop(&mut self) {
+            // Finalising would wait for ranks that are themselves waiting for this one.
+            if std::thread::panicking() {
+                self.call(|world| world.abort(101));
+            }
+        }
+    }
+
+    impl Transport for World {
+        fn rank(&self) -> usize {
+            self.rank
+        }
+
+        fn count(&self) -> usize {
+            self.count
+        }
+
+        fn max(&self, values: &mut [f64]) {
+            let own = smallvec::SmallVec::<[f64; 8]>::from_slice(values);
+            self.call(|world| world.all_reduce_into(&own[..], values, SystemOperation::max()));
+        }
+
+        fn all_gather(&self, bytes: &[u8]) -> Vec<u8> {
+            self.call(|world| {
+                let mut lengths = vec![0u64; self.count];
+                world.all_gather_into(&(bytes.len() as u64), &mut lengths[..]);
+                let total: u64 = lengths.iter().sum();
+                let mut all = vec![0; total as usize];
+                if total <= i32::MAX as u64 {
+                    let counts: Vec<i32> = lengths.iter().map(|&length| length as i32).collect();
+                    let starts: Vec<i32> = counts
+                        .iter()
+                        .scan(0, |next, count| Some(std::mem::replace(next, *next + count)))
+                        .collect();
+                    world.all_gather_varcount_into(
+                        bytes,
+                        &mut PartitionMut::new(&mut all[..], counts, starts),
+                    );
+                    return all;
+                }
+                // MPI counts in 32 bits, so more than that goes rank by rank, in pieces.
+                let mut rest = &mut all[..];
+                for (rank, &length) in lengths.iter().enumerate() {
+                    let share = rest
+                        .split_off_mut(..length as usize)
+                        .expect("the shares add up to the total");
+                    if rank == self.rank {
+                        share.copy_from_slice(bytes);
+                    }
+                    share
+                        .chunks_mut(1 << 30)
+                        .for_each(|piece| world.process_at_rank(rank as i32).broadcast_into(piece));
+                }
+                all
+            })
+        }
+
+        fn swap(&self, parcels: &mut [Parcel]) {
+            self.call(|world| {
+                mpi::request::scope(|scope| {
+                    let mut receiving = Vec::with_capacity(parcels.len());
+                    let mut sending = Vec::with_capacity(parcels.len());
+                    for Parcel { peer, outgoing, incoming } in parcels {
+                        let peer = world.process_at_rank(*peer as i32);
+                        receiving.push(peer.immediate_receive_into(scope, &mut incoming[..]));
+                        sending.push(peer.immediate_send(scope, &outgoing[..]));
+                    }
+                    receiving
+                        .into_iter()
+                        .chain(sending)
+                        .for_each(|request| request.wait_without_status());
+                });
+            });
+        }
+
+        fn send(&self, to: usize, bytes: &[u8]) {
+            self.call(|world| world.process_at_rank(to as i32).synchronous_send(bytes));
+        }
+
+        fn receive(&self, from: usize) -> Vec<u8> {
+            self.call(|world| world.process_at_rank(from as i32).receive_vec().0)
+        }
+    }
+}

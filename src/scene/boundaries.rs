@@ -1,0 +1,246 @@
+//! The edges of the domain and the bodies in it.
+
+use std::path::PathBuf;
+
+use ron::value::RawValue;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::{Flow, Value, source};
+use crate::error::{Error, Result};
+
+/// The four edges. Each is periodic unless given.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+#[non_exhaustive]
+pub struct Boundaries {
+    /// Lowest x.
+    pub left: Boundary,
+    /// Highest x.
+    pub right: Boundary,
+    /// Lowest y.
+    pub bottom: Boundary,
+    /// Highest y.
+    pub top: Boundary,
+}
+
+/// What lies beyond an edge, or on an obstacle's surface.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Boundary {
+    /// The opposite edge.
+    #[default]
+    Periodic,
+    /// A mirror: a slip wall or a plane of symmetry.
+    Specular,
+    /// A wall that re-emits molecules at its own temperature and speed.
+    #[non_exhaustive]
+    Diffuse {
+        /// The wall's temperature.
+        temperature: Value,
+        /// Its velocity, of which only the part along the wall counts.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        velocity: Option<(Value, Value)>,
+        /// The share of molecules re-emitted; the rest reflect. 1 unless given.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        accommodation: Option<Value>,
+    },
+    /// Gas in this state: a supersonic inlet or, at rest, a reservoir.
+    Inflow(Flow),
+    /// More of the same gas: no gradient across the edge.
+    Outflow,
+    /// A free stream that lets waves out.
+    FarField(Flow),
+    /// A subsonic inlet.
+    #[non_exhaustive]
+    PressureInlet {
+        /// The static pressure to hold.
+        pressure: Value,
+        /// The temperature of the gas that enters.
+        temperature: Value,
+    },
+    /// An outlet that holds its pressure while the flow through it is subsonic.
+    #[non_exhaustive]
+    PressureOutlet {
+        /// The static pressure to hold.
+        pressure: Value,
+    },
+    /// Nothing: molecules leave and none come back.
+    Vacuum,
+    /// An edge in parts. Later segments paint over earlier ones.
+    Segments(Vec<Segment>),
+    /// A condition registered with [`Builder::boundary`](crate::Builder::boundary).
+    #[non_exhaustive]
+    Custom {
+        /// The name that it is registered under.
+        name: String,
+        /// Passed to it.
+        #[serde(default)]
+        parameters: Parameters,
+    },
+}
+
+impl Boundary {
+    /// A fully diffuse wall at rest.
+    pub fn diffuse(temperature: impl Into<Value>) -> Self {
+        Self::Diffuse { temperature: temperature.into(), velocity: None, accommodation: None }
+    }
+
+    /// A wall with all its values.
+    pub fn wall(
+        temperature: impl Into<Value>,
+        velocity: (impl Into<Value>, impl Into<Value>),
+        accommodation: impl Into<Value>,
+    ) -> Self {
+        let velocity = Some((velocity.0.into(), velocity.1.into()));
+        Self::Diffuse {
+            temperature: temperature.into(),
+            velocity,
+            accommodation: Some(accommodation.into()),
+        }
+    }
+
+    /// A subsonic inlet.
+    pub fn pressure_inlet(pressure: impl Into<Value>, temperature: impl Into<Value>) -> Self {
+        Self::PressureInlet { pressure: pressure.into(), temperature: temperature.into() }
+    }
+
+    /// A subsonic outlet.
+    pub fn pressure_outlet(pressure: impl Into<Value>) -> Self {
+        Self::PressureOutlet { pressure: pressure.into() }
+    }
+
+    /// A registered condition, with its parameters as RON text.
+    pub fn custom(name: impl Into<String>, parameters: &str) -> Result<Self> {
+        let parameters = RawValue::from_boxed_ron(parameters.into())
+            .map_err(|error| Error::input(format!("the parameters are not RON: {error}")))?;
+        Ok(Self::Custom { name: name.into(), parameters: Parameters(parameters) })
+    }
+}
+
+/// Any RON value, kept for a registered boundary condition to read.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Parameters(Box<RawValue>);
+
+impl Parameters {
+    pub(crate) fn parse<T: DeserializeOwned>(&self) -> ron::error::SpannedResult<T> {
+        source::options().from_str(self.0.get_ron())
+    }
+}
+
+impl Default for Parameters {
+    fn default() -> Self {
+        Self(RawValue::from_boxed_ron("()".into()).expect("the unit value is RON"))
+    }
+}
+
+impl PartialEq for Parameters {
+    /// Layout aside.
+    fn eq(&self, other: &Self) -> bool {
+        self.0.get_ron().split_whitespace().flat_map(str::chars).eq(other
+            .0
+            .get_ron()
+            .split_whitespace()
+            .flat_map(str::chars))
+    }
+}
+
+/// Part of an edge.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Segment {
+    /// Its name in the loads. The edge's name and a number, unless given.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// From and to, in the coordinate along the edge. The whole edge, unless given.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub range: Option<(f64, f64)>,
+    /// What lies there.
+    pub condition: Boundary,
+}
+
+impl Segment {
+    /// A named part of an edge.
+    pub fn new(name: impl Into<String>, range: (f64, f64), condition: Boundary) -> Self {
+        Self { name: Some(name.into()), range: Some(range), condition }
+    }
+}
+
+/// A solid body: the cells whose centres lie in its shape.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Obstacle {
+    /// Its name in the loads. `obstacle_` and a number, unless given.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// Where it is.
+    pub shape: Shape,
+    /// Its surface; specular unless given.
+    #[serde(default = "specular")]
+    pub wall: Boundary,
+}
+
+fn specular() -> Boundary {
+    Boundary::Specular
+}
+
+impl Obstacle {
+    /// A named body.
+    pub fn new(name: impl Into<String>, shape: Shape, wall: Boundary) -> Self {
+        Self { name: Some(name.into()), shape, wall }
+    }
+}
+
+/// The outline of an obstacle.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Shape {
+    /// A disc.
+    #[non_exhaustive]
+    Circle {
+        /// Its middle.
+        center: (f64, f64),
+        /// Its radius.
+        radius: f64,
+    },
+    /// A box along the axes.
+    #[non_exhaustive]
+    Rectangle {
+        /// Its left and right sides.
+        x: (f64, f64),
+        /// Its bottom and top.
+        y: (f64, f64),
+    },
+    /// Corners in order, either way round: given here, or in a file.
+    #[non_exhaustive]
+    Polygon {
+        /// The corners.
+        #[serde(default)]
+        points: Vec<(f64, f64)>,
+        /// A CSV file with the columns `x` and `y`.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        file: Option<PathBuf>,
+    },
+}
+
+impl Shape {
+    /// A disc.
+    pub fn circle(center: (f64, f64), radius: f64) -> Self {
+        Self::Circle { center, radius }
+    }
+
+    /// A box along the axes.
+    pub fn rectangle(x: (f64, f64), y: (f64, f64)) -> Self {
+        Self::Rectangle { x, y }
+    }
+
+    /// A polygon from its corners.
+    pub fn polygon(points: Vec<(f64, f64)>) -> Self {
+        Self::Polygon { points, file: None }
+    }
+}

@@ -1,0 +1,201 @@
+//! The gas, its collision model and its discrete velocities.
+
+use serde::{Deserialize, Serialize};
+
+/// A monatomic gas. The named ones are in SI units.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Gas {
+    /// `R = 1`, and collisions at the rate `tau / knudsen`.
+    #[non_exhaustive]
+    Dimensionless {
+        /// Zero gives the Euler equations.
+        knudsen: f64,
+        /// 3 for a real monatomic gas, or 2 as in the paper.
+        #[serde(default = "three")]
+        velocity_dimensions: usize,
+        /// 1 unless given.
+        #[serde(default)]
+        tau: Tau,
+    },
+    /// Argon.
+    Argon,
+    /// Helium.
+    Helium,
+    /// Neon.
+    Neon,
+    /// Krypton.
+    Krypton,
+    /// Xenon.
+    Xenon,
+    /// Any other, in any consistent units.
+    #[non_exhaustive]
+    Custom {
+        /// The specific gas constant.
+        gas_constant: f64,
+        /// How viscosity depends on temperature.
+        viscosity: Viscosity,
+    },
+}
+
+fn three() -> usize {
+    3
+}
+
+impl Gas {
+    /// A dimensionless gas with `tau = 1`.
+    pub fn dimensionless(knudsen: f64, velocity_dimensions: usize) -> Self {
+        Self::Dimensionless { knudsen, velocity_dimensions, tau: Tau::default() }
+    }
+
+    /// A gas whose viscosity is `viscosity * (T / at)^exponent`.
+    pub fn custom(gas_constant: f64, viscosity: f64, at: f64, exponent: f64) -> Self {
+        Self::Custom { gas_constant, viscosity: Viscosity { value: viscosity, at, exponent } }
+    }
+}
+
+/// `tau = density^density_exponent * temperature^temperature_exponent`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+#[non_exhaustive]
+pub struct Tau {
+    /// 1 in a real gas.
+    pub density_exponent: f64,
+    /// One less the viscosity's exponent, in a real gas.
+    pub temperature_exponent: f64,
+}
+
+/// `value * (temperature / at)^exponent`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Viscosity {
+    /// The dynamic viscosity at the reference temperature.
+    pub value: f64,
+    /// The reference temperature.
+    pub at: f64,
+    /// 0.5 for hard spheres, 1 for Maxwell molecules.
+    pub exponent: f64,
+}
+
+/// What collisions relax the distribution to.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Collisions {
+    /// An anisotropic Gaussian. The Prandtl number is `1 / (1 - beta)`.
+    #[non_exhaustive]
+    EsBgk {
+        /// -0.5 unless given.
+        #[serde(default = "monatomic_beta")]
+        beta: f64,
+    },
+    /// The Maxwellian. The Prandtl number is 1.
+    Bgk,
+    /// A skewed Maxwellian.
+    #[non_exhaustive]
+    Shakhov {
+        /// 2/3 unless given.
+        #[serde(default = "monatomic_prandtl")]
+        prandtl: f64,
+    },
+}
+
+fn monatomic_beta() -> f64 {
+    -0.5
+}
+
+fn monatomic_prandtl() -> f64 {
+    2.0 / 3.0
+}
+
+impl Default for Collisions {
+    fn default() -> Self {
+        Self::es_bgk(monatomic_beta())
+    }
+}
+
+impl Collisions {
+    /// The ES-BGK model.
+    pub fn es_bgk(beta: f64) -> Self {
+        Self::EsBgk { beta }
+    }
+
+    /// The Shakhov model.
+    pub fn shakhov(prandtl: f64) -> Self {
+        Self::Shakhov { prandtl }
+    }
+}
+
+/// The discrete velocities: the same rule along x and y, unless it is `PerAxis`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Velocities {
+    /// Chosen from the initial and boundary states.
+    #[default]
+    Auto,
+    /// The midpoints of equal parts of `[min, max]`.
+    #[non_exhaustive]
+    Uniform {
+        /// `-max` unless given.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        min: Option<f64>,
+        /// The upper end.
+        max: f64,
+        /// Nodes per axis.
+        points: usize,
+    },
+    /// Few nodes for slow, smooth flows away from walls.
+    #[non_exhaustive]
+    GaussHermite {
+        /// Nodes per axis.
+        points: usize,
+        /// The temperature that the rule is made for; the scene's own unless given.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        temperature: Option<f64>,
+        /// The middle of the nodes.
+        #[serde(default)]
+        center: f64,
+    },
+    /// A Gauss rule on each side of zero, for the jump that a wall puts there.
+    #[non_exhaustive]
+    HalfRange {
+        /// Nodes per axis, both signs together.
+        points: usize,
+        /// The temperature that the rule is made for; the scene's own unless given.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        temperature: Option<f64>,
+    },
+    /// A rule for each axis.
+    #[non_exhaustive]
+    PerAxis {
+        /// The rule along x.
+        x: Box<Velocities>,
+        /// The rule along y.
+        y: Box<Velocities>,
+    },
+}
+
+impl Velocities {
+    /// Evenly spaced over `[-max, max]`.
+    pub fn uniform(max: f64, points: usize) -> Self {
+        Self::Uniform { min: None, max, points }
+    }
+
+    /// Gauss–Hermite nodes about zero.
+    pub fn gauss_hermite(points: usize) -> Self {
+        Self::GaussHermite { points, temperature: None, center: 0.0 }
+    }
+
+    /// Half-range Gauss–Hermite nodes.
+    pub fn half_range(points: usize) -> Self {
+        Self::HalfRange { points, temperature: None }
+    }
+
+    /// One rule along x and another along y.
+    pub fn per_axis(x: Self, y: Self) -> Self {
+        Self::PerAxis { x: Box::new(x), y: Box::new(y) }
+    }
+}

@@ -1,0 +1,91 @@
+//! A scene: everything that describes one problem, as plain data.
+//!
+//! The types mirror the RON file field for field; `docs/scenes.md` is the reference for both. They
+//! may gain fields, so make them with their constructors and then set the public fields.
+
+mod boundaries;
+mod built_in;
+mod domain;
+mod gas;
+mod source;
+mod time;
+mod value;
+
+pub use boundaries::{Boundaries, Boundary, Obstacle, Parameters, Segment, Shape};
+pub use domain::{Flow, Grid, Indicator, Mode, Regimes};
+pub use gas::{Collisions, Gas, Tau, Velocities, Viscosity};
+pub use time::{Butcher, Coupling, Line, Output, Point, Scheme, Step, Time};
+pub use value::Value;
+
+use serde::{Deserialize, Serialize};
+
+/// The newest scene format that this release reads, and the one that it writes.
+pub(crate) const VERSION: u32 = 1;
+
+/// One problem to solve.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Scene {
+    #[serde(default = "first_version")]
+    version: u32,
+    /// A title for reports.
+    #[serde(default)]
+    pub name: String,
+    /// The domain and its cells.
+    pub grid: Grid,
+    /// The gas.
+    pub gas: Gas,
+    /// The collision model.
+    #[serde(default)]
+    pub collisions: Collisions,
+    /// The discrete velocities.
+    #[serde(default)]
+    pub velocities: Velocities,
+    /// The gas at the start. Later entries paint over earlier ones.
+    pub initial: Vec<Flow>,
+    /// The four edges of the domain.
+    #[serde(default)]
+    pub boundaries: Boundaries,
+    /// Solid bodies.
+    #[serde(default)]
+    pub obstacles: Vec<Obstacle>,
+    /// Body force per mass.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub acceleration: Option<(Value, Value)>,
+    /// Which cells are kinetic.
+    #[serde(default)]
+    pub regimes: Regimes,
+    /// How far and how to step.
+    pub time: Time,
+    /// What to write, and when.
+    #[serde(default)]
+    pub output: Output,
+    #[serde(skip)]
+    origin: source::Origin,
+}
+
+fn first_version() -> u32 {
+    1
+}
+
+impl Scene {
+    /// A periodic box of gas, with every other field at its default.
+    pub fn new(grid: Grid, gas: Gas, initial: Flow, end: f64) -> Self {
+        Self {
+            version: VERSION,
+            name: String::new(),
+            grid,
+            gas,
+            collisions: Collisions::default(),
+            velocities: Velocities::default(),
+            initial: vec![initial],
+            boundaries: Boundaries::default(),
+            obstacles: Vec::new(),
+            acceleration: None,
+            regimes: Regimes::default(),
+            time: Time::until(end),
+            output: Output::default(),
+            origin: source::Origin::default(),
+        }
+    }
+}

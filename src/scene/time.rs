@@ -1,0 +1,193 @@
+//! Time stepping, and what to write along the way.
+
+use serde::{Deserialize, Serialize};
+
+/// How far and how to step.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Time {
+    /// When the run ends.
+    pub end: f64,
+    /// The size of a step.
+    #[serde(default)]
+    pub step: Step,
+    /// The IMEX Runge–Kutta scheme.
+    #[serde(default)]
+    pub scheme: Scheme,
+    /// How often the regimes see each other.
+    #[serde(default)]
+    pub coupling: Coupling,
+    /// End sooner, once the relative change still to come is estimated to be below this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub steady: Option<f64>,
+}
+
+impl Time {
+    pub(super) fn until(end: f64) -> Self {
+        Self {
+            end,
+            step: Step::default(),
+            scheme: Scheme::default(),
+            coupling: Coupling::default(),
+            steady: None,
+        }
+    }
+}
+
+/// The size of a step. Any step is shortened to land on an output time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Step {
+    /// The largest that is safely stable, found anew each step.
+    #[default]
+    Auto,
+    /// This size.
+    Fixed(f64),
+    /// This times the smaller cell size over the end of the velocity range.
+    Cfl(f64),
+}
+
+/// An IMEX Runge–Kutta scheme. The named ones are from Ascher, Ruuth and Spiteri (1997).
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Scheme {
+    /// First order.
+    Ars111,
+    /// Second order, stiffly accurate.
+    Ars222,
+    /// Third order in three stages.
+    #[default]
+    Ars233,
+    /// Third order in four stages, stiffly accurate.
+    Ars443,
+    /// Your own.
+    #[non_exhaustive]
+    Custom {
+        /// For transport and the Euler equations.
+        explicit: Butcher,
+        /// For collisions; diagonally implicit.
+        implicit: Butcher,
+    },
+}
+
+impl Scheme {
+    /// A scheme from its two tableaux.
+    pub fn custom(explicit: Butcher, implicit: Butcher) -> Self {
+        Self::Custom { explicit, implicit }
+    }
+}
+
+/// A Butcher tableau. Its nodes are the sums of its rows.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Butcher {
+    /// A row per stage. Trailing zeros may be left out.
+    pub a: Vec<Vec<f64>>,
+    /// The weights.
+    pub b: Vec<f64>,
+}
+
+impl Butcher {
+    /// A tableau from its matrix and its weights.
+    pub fn new(a: Vec<Vec<f64>>, b: Vec<f64>) -> Self {
+        Self { a, b }
+    }
+}
+
+/// How often each regime sees the other's new values.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Coupling {
+    /// At every stage, which keeps the scheme's order.
+    #[default]
+    EveryStage,
+    /// Once a step, which is first order. For comparison only.
+    EveryStep,
+}
+
+/// What the `rarefy` command writes besides the final state.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+#[non_exhaustive]
+pub struct Output {
+    /// Snapshots at these times. Those past the end are skipped.
+    pub times: Vec<f64>,
+    /// Snapshots at every multiple of this time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub every: Option<f64>,
+    /// A row of the history every so many steps.
+    pub history_steps: u64,
+    /// A checkpoint every so many seconds on the clock.
+    pub checkpoint_seconds: f64,
+    /// A checkpoint every so many steps as well.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub checkpoint_steps: Option<u64>,
+    /// Points whose gas is recorded with each row of the history.
+    pub probes: Vec<Point>,
+    /// Lines along which each snapshot is sampled.
+    pub lines: Vec<Line>,
+    /// Points whose distribution is written with each snapshot.
+    pub distributions: Vec<Point>,
+    /// Whether to draw PNG figures.
+    pub pictures: bool,
+}
+
+impl Default for Output {
+    fn default() -> Self {
+        Self {
+            times: Vec::new(),
+            every: None,
+            history_steps: 1,
+            checkpoint_seconds: 600.0,
+            checkpoint_steps: None,
+            probes: Vec::new(),
+            lines: Vec::new(),
+            distributions: Vec::new(),
+            pictures: true,
+        }
+    }
+}
+
+/// A named place.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Point {
+    /// Its name in the output.
+    pub name: String,
+    /// Its x and y.
+    pub at: (f64, f64),
+}
+
+impl Point {
+    /// A point from its name and place.
+    pub fn new(name: impl Into<String>, at: (f64, f64)) -> Self {
+        Self { name: name.into(), at }
+    }
+}
+
+/// A named straight line.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Line {
+    /// Its name in the output.
+    pub name: String,
+    /// One end.
+    pub from: (f64, f64),
+    /// The other.
+    pub to: (f64, f64),
+    /// How many samples, at the midpoints of equal parts. One per cell crossed, unless given.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub points: Option<usize>,
+}
+
+impl Line {
+    /// A line from its name and ends.
+    pub fn new(name: impl Into<String>, from: (f64, f64), to: (f64, f64)) -> Self {
+        Self { name: name.into(), from, to, points: None }
+    }
+}

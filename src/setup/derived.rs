@@ -1,0 +1,171 @@
+//! The numbers that follow from a scene, as `rarefy check` prints them.
+
+use std::fmt;
+
+use super::survey::Survey;
+use super::{AxisRule, Budget, RegimePolicy, Speeds, Stepping, Warnings};
+use crate::cells::Physics;
+use crate::error::bytes_text;
+use crate::geometry::Grid;
+use crate::physics::State;
+
+/// What follows from a scene, before it runs.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Derived {
+    /// The cells that hold gas.
+    pub gas_cells: usize,
+    /// Velocity nodes along x and y.
+    pub velocity_nodes: (usize, usize),
+    /// The state that the numbers below refer to: the densest inflow, or else the initial mean.
+    pub reference: State,
+    /// The length that they refer to: the first obstacle, or else the domain's narrower side.
+    pub length: f64,
+    /// `(mu / p) sqrt(pi R T / 2)`.
+    pub mean_free_path: f64,
+    /// The mean free path over the length.
+    pub knudsen: f64,
+    /// `p L / (mu sqrt(2 R T))`.
+    pub rarefaction: f64,
+    /// The highest Mach number of any initial or boundary state.
+    pub mach: f64,
+    /// `rho U L / mu`, with the highest such speed.
+    pub reynolds: f64,
+    /// The larger cell size over the mean free path.
+    pub cell_over_path: f64,
+    /// The first step, if any cell that can be kinetic is.
+    pub step: f64,
+    /// The largest stable step then.
+    pub step_limit: f64,
+    /// The scheme's order in time by the coupled conditions, up to 3.
+    pub order: usize,
+    /// Bytes needed at the start.
+    pub memory_at_start: u64,
+    /// Bytes needed if every cell that can turn kinetic does.
+    pub memory_at_most: u64,
+    /// The switching thresholds `eta` and `delta`, if the regimes are adaptive.
+    pub thresholds: Option<(f64, f64)>,
+    /// What looks wrong but does not stop a run.
+    pub warnings: Vec<String>,
+    velocities: [String; 2],
+    temperature: f64,
+    prandtl: f64,
+    end: f64,
+}
+
+impl Derived {
+    pub(super) fn new(
+        (grid, physics, survey): (&Grid, &Physics, &Survey),
+        (regimes, stepping, budget): (&RegimePolicy, &Stepping, &Budget),
+        rules: [AxisRule; 2],
+        warnings: &mut Warnings,
+    ) -> Self {
+        let (gas, reference, length) = (&physics.gas, survey.reference, survey.length);
+        let (viscosity, mean_free_path) =
+            (gas.viscosity(&reference), gas.mean_free_path(&reference));
+        let speed = survey.velocity[0].magnitude().hypot(survey.velocity[1].magnitude());
+        let at_start = (regimes.share_at_start() * survey.cells as f64) as usize;
+        let speeds = Speeds {
+            wave_rate: if at_start == survey.cells { 0.0 } else { survey.wave_rate },
+            collision_time: regimes.may_be_kinetic(gas).then_some(survey.collision_time.min),
+        };
+        stepping.warn_if_unstable(speeds, warnings);
+        let (step_limit, automatic) = stepping.limits(speeds);
+        let thresholds = if let RegimePolicy::Adaptive(thresholds) = regimes {
+            Some((thresholds.eta, thresholds.delta))
+        } else {
+            None
+        };
+        let at_most =
+            if thresholds.is_some() && !gas.is_inviscid() { survey.cells } else { at_start };
+        Self {
+            gas_cells: survey.cells,
+            velocity_nodes: physics.velocities.shape(),
+            reference,
+            length,
+            mean_free_path,
+            knudsen: mean_free_path / length,
+            rarefaction: reference.pressure * length
+                / (viscosity * (2.0 * reference.theta()).sqrt()),
+            mach: survey.mach,
+            reynolds: if speed == 0.0 {
+                0.0
+            } else {
+                reference.density * speed * length / viscosity
+            },
+            cell_over_path: grid.active_range(grid.spacing()).1 / mean_free_path,
+            step: stepping.fixed.unwrap_or(automatic),
+            step_limit,
+            order: stepping.order,
+            memory_at_start: budget.bytes(survey.cells, at_start),
+            memory_at_most: budget.bytes(survey.cells, at_most),
+            thresholds,
+            warnings: warnings.messages().map(String::from).collect(),
+            velocities: rules.map(|rule| rule.describe(gas).to_string()),
+            temperature: gas.temperature(&reference),
+            prandtl: gas.prandtl(),
+            end: stepping.end,
+        }
+    }
+}
+
+impl fmt::Display for Derived {
+    /// A table for people; its layout may change.
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let n = |value: f64| {
+            if value == 0.0 || (0.01..1e5).contains(&value) {
+                format!("{value:.4}")
+            } else {
+                format!("{value:.4e}")
+            }
+        };
+        let mut row = |name: &str, text: String| writeln!(out, "{name:<24}{text}");
+        let (State { density, pressure, .. }, (along_x, along_y)) =
+            (self.reference, self.velocity_nodes);
+        row("gas cells", self.gas_cells.to_string())?;
+        row("velocity nodes", format!("{along_x} x {along_y} = {}", along_x * along_y))?;
+        row("  along x", self.velocities[0].clone())?;
+        row("  along y", self.velocities[1].clone())?;
+        row(
+            "reference state",
+            format!(
+                "density {}, temperature {}, pressure {}",
+                n(density),
+                n(self.temperature),
+                n(pressure)
+            ),
+        )?;
+        row("reference length L", n(self.length))?;
+        row("mean free path", format!("{}   (mu/p) sqrt(pi R T/2)", n(self.mean_free_path)))?;
+        row("Knudsen number Kn", format!("{}   mean free path / L", n(self.knudsen)))?;
+        row("rarefaction parameter", format!("{}   p L / (mu sqrt(2 R T))", n(self.rarefaction)))?;
+        row("Mach number", n(self.mach))?;
+        row("Reynolds number Re", n(self.reynolds))?;
+        row("Prandtl number", n(self.prandtl))?;
+        row("cell / mean free path", n(self.cell_over_path))?;
+        if let Some((eta, delta)) = self.thresholds {
+            row("switching", format!("eta {}, delta {}", n(eta), n(delta)))?;
+        }
+        row(
+            "time step",
+            format!(
+                "{}   stable up to {}; about {:.0} steps",
+                n(self.step),
+                n(self.step_limit),
+                (self.end / self.step - 1e-9).ceil()
+            ),
+        )?;
+        row(
+            "scheme",
+            format!("order {} in time, by the coupled conditions up to order 3", self.order),
+        )?;
+        row(
+            "memory",
+            format!(
+                "{} at the start, {} at most",
+                bytes_text(self.memory_at_start),
+                bytes_text(self.memory_at_most)
+            ),
+        )
+    }
+}

@@ -1,0 +1,131 @@
+//! The grid, and the gas that fills it at the start.
+
+use glam::DVec2;
+
+use super::values::{Check, FlowProfile, Inputs};
+use super::{Rule, require};
+use crate::error::{InputError, Result};
+use crate::geometry::{Grid, Site};
+use crate::input::Formula;
+use crate::physics::State;
+use crate::scene::{Boundary, Scene};
+
+/// Sites are counted in 32 bits, margins and ghosts included.
+const MOST_CELLS: usize = 400_000_000;
+
+pub(super) fn interval(field: &str, (from, to): (f64, f64)) -> Result<()> {
+    require(&format!("{field}.0"), from, Rule::Finite)?;
+    require(&format!("{field}.1"), to, Rule::Finite)?;
+    if to - from < 1e-30 {
+        return Err(InputError::new(
+            field,
+            format!("must run from low to high, but runs from {from:?} to {to:?}"),
+        )
+        .into());
+    }
+    Ok(())
+}
+
+pub(super) fn empty_grid(scene: &Scene) -> Result<Grid> {
+    let (grid, edges) = (&scene.grid, &scene.boundaries);
+    interval("grid.x", grid.x)?;
+    interval("grid.y", grid.y)?;
+    let (columns, rows) = grid.cells;
+    if columns == 0 || rows == 0 {
+        return Err(InputError::new("grid.cells", "needs at least one cell along each axis").into());
+    }
+    if columns.saturating_mul(rows) > MOST_CELLS {
+        let memory = crate::error::bytes_text(
+            (columns as u64).saturating_mul(rows as u64).saturating_mul(super::memory::CELL_BYTES),
+        );
+        let message = format!(
+            "{columns} by {rows} cells would need at least {memory} of memory; the limit is {MOST_CELLS} cells"
+        );
+        return Err(InputError::new("grid.cells", message).into());
+    }
+    let mut periodic = [false; 2];
+    let pairs = [
+        [("left", &edges.left), ("right", &edges.right)],
+        [("bottom", &edges.bottom), ("top", &edges.top)],
+    ];
+    for (periodic, mut pair) in periodic.iter_mut().zip(pairs) {
+        pair.sort_by_key(|(_, edge)| **edge == Boundary::Periodic);
+        let [(first, first_edge), (second, second_edge)] = pair;
+        *periodic = *first_edge == Boundary::Periodic;
+        if !*periodic && *second_edge == Boundary::Periodic {
+            let error = InputError::new(
+                format!("boundaries.{second}"),
+                format!("is periodic, but the opposite edge, {first}, is not"),
+            );
+            return Err(error.hint(format!("an edge is periodic unless given: give `{second}` a condition, or make both periodic")).into());
+        }
+    }
+    Ok(Grid::new(
+        [DVec2::new(grid.x.0, grid.y.0), DVec2::new(grid.x.1, grid.y.1)],
+        [columns, rows],
+        periodic,
+    ))
+}
+
+struct Entry {
+    region: Option<Formula>,
+    flow: FlowProfile,
+    checks: Vec<Check>,
+}
+
+/// The gas at the start.
+pub(crate) struct Initial(Vec<Entry>);
+
+impl Initial {
+    pub(super) fn new(inputs: &mut Inputs, grid: &Grid) -> Result<Self> {
+        let mut entries = Vec::new();
+        for (number, flow) in inputs.scene.initial.iter().enumerate() {
+            let field = format!("initial.{number}");
+            let region = flow
+                .region
+                .as_ref()
+                .map(|text| Inputs::formula(&format!("{field}.region"), text))
+                .transpose()?;
+            inputs.should_span = region.is_none().then(|| grid.clone());
+            let mut checks = Vec::new();
+            entries.push(Entry { region, flow: inputs.flow(&field, flow, &mut checks)?, checks });
+        }
+        inputs.should_span = None;
+        Ok(Self(entries))
+    }
+
+    fn entry_at(&self, position: DVec2) -> Result<&Entry> {
+        let place = || format!(" at x = {:.6}, y = {:.6}", position.x, position.y);
+        for (number, entry) in self.0.iter().enumerate().rev() {
+            let inside = entry
+                .region
+                .as_ref()
+                .map_or(1.0, |region| region.eval(position.x, position.y, 0.0));
+            if inside.is_nan() {
+                Rule::Finite.check(&format!("initial.{number}.region"), inside, place)?;
+            }
+            if inside != 0.0 {
+                return Ok(entry);
+            }
+        }
+        Err(InputError::new("initial", format!("no entry covers the cell{}", place()))
+            .hint("start with an entry that has no `region`; later ones paint over it")
+            .into())
+    }
+
+    /// The gas in a cell, or why the scene gives none.
+    pub(super) fn check(&self, grid: &Grid, site: Site) -> Result<State> {
+        let position = grid.center(&grid.cell(site));
+        let entry = self.entry_at(position)?;
+        entry.checks.iter().try_for_each(|check| check.at(position, 0.0))?;
+        Ok(entry.flow.state(position, 0.0))
+    }
+
+    /// The gas at the centre of a gas cell.
+    pub fn state(&self, position: DVec2) -> State {
+        self.entry_at(position)
+            .expect("the survey has checked every gas cell")
+            .flow
+            .state(position, 0.0)
+    }
+}

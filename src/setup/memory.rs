@@ -1,0 +1,69 @@
+//! How much memory a simulation needs, and whether it may have it.
+
+use bevy_ecs::prelude::Resource;
+
+use super::Context;
+use crate::error::{Error, Result, WHOLE_SCENE};
+
+/// What any cell costs, with its share of the output. `cargo bench` measures it.
+pub(super) const CELL_BYTES: u64 = 500;
+
+#[derive(Resource, Clone, Copy, Debug)]
+pub(crate) struct Budget {
+    /// For one rank.
+    limit: u64,
+    ranks: u64,
+    distribution_bytes: u64,
+    passes: u64,
+}
+
+impl Budget {
+    pub(super) fn new(context: &Context, distribution_len: usize, passes: usize) -> Self {
+        let distribution_bytes = (size_of::<f64>() * distribution_len + 128) as u64;
+        Self {
+            limit: context.memory_limit,
+            ranks: context.ranks as u64,
+            distribution_bytes,
+            passes: passes as u64,
+        }
+    }
+
+    /// What the machine, or the container that this runs in, has free.
+    pub fn available() -> u64 {
+        let Ok(mut system) = sysinfo::System::new() else { return u64::MAX };
+        system.refresh_memory();
+        let container = system
+            .cgroup_limits()
+            .map_or(u64::MAX, |limits| limits.total_memory.saturating_sub(limits.rss));
+        Some(system.available_memory().min(container))
+            .filter(|&bytes| bytes > 0)
+            .unwrap_or(u64::MAX)
+    }
+
+    /// For this many cells in all, this many of them kinetic.
+    pub fn bytes(&self, cells: usize, kinetic: usize) -> u64 {
+        let buffers = (cells - kinetic).min(2 * kinetic) as u64;
+        CELL_BYTES * cells as u64
+            + self.distribution_bytes * ((self.passes + 1) * kinetic as u64 + buffers)
+    }
+
+    pub(super) fn admit_scene(&self, cells: usize, kinetic_share: f64) -> Result<()> {
+        self.admit(
+            WHOLE_SCENE,
+            self.bytes(cells, (kinetic_share * cells as f64) as usize) / self.ranks,
+        )
+    }
+
+    /// For one rank's cells.
+    pub fn admit_growth(&self, cells: usize, kinetic: usize) -> Result<()> {
+        self.admit("the growing kinetic region", self.bytes(cells, kinetic))
+    }
+
+    fn admit(&self, what: &'static str, needed: u64) -> Result<()> {
+        if needed > self.limit {
+            Err(Error::Memory { what, needed, limit: self.limit })
+        } else {
+            Ok(())
+        }
+    }
+}

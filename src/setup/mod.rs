@@ -1,0 +1,174 @@
+//! From a scene to a problem: checks every field, and derives what the scene leaves open.
+
+mod derived;
+mod domain;
+mod gas;
+mod memory;
+mod output;
+mod regimes;
+mod stepping;
+mod surfaces;
+mod survey;
+mod values;
+mod velocities;
+mod warnings;
+
+pub use derived::Derived;
+pub(crate) use domain::Initial;
+pub(crate) use memory::Budget;
+pub(crate) use regimes::{RegimePolicy, Thresholds};
+pub(crate) use stepping::{Speeds, Stepping};
+pub(crate) use surfaces::{Factory, Registry, Surfaces};
+pub(crate) use velocities::{AxisRule, MOST_MISFIT};
+pub(crate) use warnings::Warnings;
+
+use crate::boundary::Profile;
+use crate::cells::Physics;
+use crate::error::Result;
+use crate::geometry::Grid;
+use crate::physics::{Gas, VelocityGrid};
+use crate::scene::Scene;
+use crate::simd::Simd;
+use survey::Survey;
+use values::{Inputs, Rule};
+
+/// What a problem depends on besides its scene.
+pub(crate) struct Context<'a> {
+    pub registry: &'a Registry,
+    pub simd: Simd,
+    /// In bytes, for each of `ranks` processes.
+    pub memory_limit: u64,
+    pub ranks: usize,
+    /// Those of a checkpoint, which take the place of any automatic choice.
+    pub velocities: Option<[AxisRule; 2]>,
+}
+
+pub(crate) struct Problem {
+    pub grid: Grid,
+    pub physics: Physics,
+    pub axis_rules: [AxisRule; 2],
+    pub surfaces: Surfaces,
+    pub initial: Initial,
+    pub acceleration: Option<[Profile; 2]>,
+    pub regimes: RegimePolicy,
+    pub stepping: Stepping,
+    pub budget: Budget,
+    pub warnings: Warnings,
+    pub derived: Derived,
+    /// Of the data in the CSV files that the scene names.
+    pub data_checksum: u64,
+}
+
+impl Problem {
+    pub fn new(scene: &Scene, context: &Context) -> Result<Self> {
+        Self::unexplained(scene, context).map_err(|error| scene.explain(error))
+    }
+
+    fn unexplained(scene: &Scene, context: &Context) -> Result<Self> {
+        let gas = gas::resolve(scene)?;
+        let mut grid = domain::empty_grid(scene)?;
+        let tableau = stepping::tableau(&scene.time)?;
+        let passes = tableau.passes().len();
+        let mut inputs = Inputs::new(scene, gas.gas_constant());
+        let initial = Initial::new(&mut inputs, &grid)?;
+        let mut acceleration_checks = Vec::new();
+        let acceleration = scene
+            .acceleration
+            .as_ref()
+            .map(|pair| inputs.pair("acceleration", pair, &mut acceleration_checks))
+            .transpose()?;
+        let plan = surfaces::Plan::new(&mut inputs, &grid, context.registry)?;
+        refuse_if_far_too_large(scene, context, (&grid, &gas, &initial), passes)?;
+
+        let surfaces = plan.carve(&mut grid, scene.time.end)?;
+        let mut survey = Survey::of_initial(&grid, &gas, &initial, grid.gas_sites(grid.sites()))?;
+        survey.add_boundaries(&grid, &gas, &initial, &surfaces, scene.time.end)?;
+        if let Some(acceleration) = &acceleration {
+            survey.add_acceleration(&grid, acceleration, &acceleration_checks, scene.time.end)?;
+        }
+        let axis_rules = match context.velocities {
+            Some(rules) => rules,
+            None => velocities::choose(scene, &grid, &gas, &survey)?,
+        };
+        let physics = physics(gas, axis_rules, context.simd, &survey);
+        let regimes = RegimePolicy::new(scene, &survey)?;
+        let mut warnings = inputs.warnings;
+        regimes.warn(&physics.gas, &surfaces, &mut warnings);
+        if regimes.may_be_kinetic(&physics.gas) {
+            velocities::check_fit(&grid, &physics, &survey, &surfaces, &mut warnings)?;
+        }
+        let stepping = Stepping::new(scene, &tableau, (&grid, &physics), &survey)?;
+        output::check(scene, &grid)?;
+        let budget = Budget::new(context, physics.velocities.distribution_len(), passes);
+        budget.admit_scene(survey.cells, regimes.share_at_start())?;
+        let derived = Derived::new(
+            (&grid, &physics, &survey),
+            (&regimes, &stepping, &budget),
+            axis_rules,
+            &mut warnings,
+        );
+        let data_checksum = inputs.checksum;
+        Ok(Self {
+            grid,
+            physics,
+            axis_rules,
+            surfaces,
+            initial,
+            acceleration,
+            regimes,
+            stepping,
+            budget,
+            warnings,
+            derived,
+            data_checksum,
+        })
+    }
+}
+
+fn physics(gas: Gas, rules: [AxisRule; 2], simd: Simd, survey: &Survey) -> Physics {
+    let velocities = VelocityGrid::new(
+        rules.map(AxisRule::axis),
+        gas.dimensions,
+        simd,
+        survey.density.max,
+        survey.theta.max,
+    );
+    Physics { gas, velocities, simd }
+}
+
+/// Judges a large grid by a sample of its cells, so that one that cannot fit is refused at once.
+fn refuse_if_far_too_large(
+    scene: &Scene,
+    context: &Context,
+    (grid, gas, initial): (&Grid, &Gas, &Initial),
+    passes: usize,
+) -> Result<()> {
+    const SAMPLES: usize = 256;
+    let (columns, rows) = grid.shape();
+    if columns * rows <= SAMPLES * SAMPLES {
+        return Ok(());
+    }
+    let pick = |count: usize| (0..count).step_by(count.div_ceil(SAMPLES));
+    let sample =
+        pick(rows).flat_map(|row| pick(columns).map(move |column| grid.site((column, row))));
+    // A fault in the sample may lie inside an obstacle; the full survey will tell.
+    let Ok(survey) = Survey::of_initial(
+        grid,
+        gas,
+        initial,
+        sample.filter(|&site| initial.check(grid, site).is_ok()),
+    ) else {
+        return Budget::new(context, 0, passes).admit_scene(columns * rows, 0.0);
+    };
+    let physics =
+        physics(gas.clone(), velocities::choose(scene, grid, gas, &survey)?, context.simd, &survey);
+    let share = RegimePolicy::new(scene, &survey)?.share_at_start();
+    Budget::new(context, physics.velocities.distribution_len(), passes)
+        .admit_scene(columns * rows, share)
+}
+
+/// A plain number that must obey a rule.
+fn require(field: &str, value: f64, rule: Rule) -> Result<f64> {
+    rule.check(field, value, String::new)?;
+    Ok(value)
+}

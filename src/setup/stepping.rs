@@ -1,0 +1,230 @@
+//! The time scheme, the size of a step, and the times that steps land on.
+
+use bevy_ecs::prelude::Resource;
+use glam::DVec2;
+
+use super::survey::Survey;
+use super::{Rule, Warnings, require};
+use crate::cells::Physics;
+use crate::error::{InputError, Result};
+use crate::geometry::Grid;
+use crate::numerics::stability::Stability;
+use crate::numerics::tableau::{Pass, Tableau};
+use crate::scene::{Butcher, Coupling, Scene, Scheme, Step, Time};
+
+const MOST_STAGES: usize = 12;
+const MOST_SNAPSHOTS: f64 = 100_000.0;
+/// Of the linear limit. Only the outermost nodes, which hold next to no gas, move that fast.
+const KINETIC_SAFETY: f64 = 0.95;
+/// Every fluid wave carries gas, and the limiter's fluxes keep it positive only up to a Courant
+/// number of about 1.
+const FLUID_COURANT: f64 = 0.8;
+/// Times closer than this, relatively, are the same time.
+const SAME_TIME: f64 = 1e-12;
+
+/// What limits a step.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Speeds {
+    /// The most cells that a fluid wave crosses per time; zero if no cell is fluid.
+    pub wave_rate: f64,
+    /// The shortest collision time in a kinetic cell, if there is one.
+    pub collision_time: Option<f64>,
+}
+
+#[derive(Resource, Clone, Debug)]
+pub(crate) struct Stepping {
+    pub passes: Vec<Pass>,
+    pub order: usize,
+    pub coupling: Coupling,
+    /// `None` for the automatic step.
+    pub fixed: Option<f64>,
+    pub end: f64,
+    pub steady: Option<f64>,
+    stability: Stability,
+    /// The cells, in space and in velocity, that the fastest node crosses per time.
+    node_rate: f64,
+    /// What a body force adds to a fluid cell's wave rate.
+    force_rate: f64,
+    output_times: Vec<f64>,
+    output_every: Option<f64>,
+}
+
+pub(super) fn tableau(time: &Time) -> Result<Tableau> {
+    require("time.end", time.end, Rule::Positive)?;
+    let (explicit, implicit) = match &time.scheme {
+        Scheme::Ars111 => return Ok(Tableau::ars111()),
+        Scheme::Ars222 => return Ok(Tableau::ars222()),
+        Scheme::Ars233 => return Ok(Tableau::ars233()),
+        Scheme::Ars443 => return Ok(Tableau::ars443()),
+        Scheme::Custom { explicit, implicit } => (explicit, implicit),
+    };
+    let stages = explicit.b.len();
+    let tableau = Tableau {
+        explicit: rows("explicit", explicit, stages)?,
+        implicit: rows("implicit", implicit, stages)?,
+    };
+    if tableau.order() == 0 {
+        return Err(InputError::new(
+            "time.scheme",
+            "the weights `b` of each tableau must add up to 1, to nine digits",
+        )
+        .into());
+    }
+    Ok(tableau)
+}
+
+fn rows(name: &str, butcher: &Butcher, stages: usize) -> Result<Vec<Vec<f64>>> {
+    let field = format!("time.scheme.{name}");
+    if !(1..=MOST_STAGES).contains(&stages)
+        || butcher.a.len() != stages
+        || butcher.b.len() != stages
+    {
+        let message = format!(
+            "both tableaux need a row of `a` and a weight `b` for each stage, from 1 to {MOST_STAGES} of them"
+        );
+        return Err(InputError::new(field, message).into());
+    }
+    let mut rows = Vec::new();
+    for (number, row) in butcher.a.iter().chain([&butcher.b]).enumerate() {
+        let field =
+            if number < stages { format!("{field}.a.{number}") } else { format!("{field}.b") };
+        row.iter().try_for_each(|&entry| require(&field, entry, Rule::Finite).map(drop))?;
+        let (free, where_) =
+            if name == "explicit" { (number, "on or above") } else { (number + 1, "above") };
+        if row.iter().skip(free).any(|&entry| entry != 0.0) {
+            return Err(InputError::new(
+                field,
+                format!("the {name} tableau can have nothing {where_} its diagonal"),
+            )
+            .into());
+        }
+        if row.get(number).is_some_and(|&diagonal| diagonal < 0.0) {
+            return Err(InputError::new(field, "a diagonal entry cannot be negative").into());
+        }
+        rows.push((0..stages).map(|column| row.get(column).copied().unwrap_or(0.0)).collect());
+    }
+    Ok(rows)
+}
+
+impl Stepping {
+    pub(super) fn new(
+        scene: &Scene,
+        tableau: &Tableau,
+        (grid, physics): (&Grid, &Physics),
+        survey: &Survey,
+    ) -> Result<Self> {
+        let (time, output, axes) = (&scene.time, &scene.output, &physics.velocities.axes);
+        let fixed = match time.step {
+            Step::Auto => None,
+            Step::Fixed(dt) => Some(require("time.step", dt, Rule::Positive)?),
+            Step::Cfl(number) => {
+                let reach =
+                    DVec2::from(axes.each_ref().map(|axis| axis.range().1.max(-axis.range().0)));
+                Some(
+                    require("time.step", number, Rule::Positive)?
+                        * grid.active_range(grid.spacing()).0
+                        / grid.active_range(reach).1,
+                )
+            }
+        };
+        for (number, &at) in output.times.iter().enumerate() {
+            require(&format!("output.times.{number}"), at, Rule::NotNegative)?;
+        }
+        if let Some(every) = output.every
+            && time.end / require("output.every", every, Rule::Positive)? > MOST_SNAPSHOTS
+        {
+            return Err(InputError::new(
+                "output.every",
+                format!("this makes more than {MOST_SNAPSHOTS} snapshots"),
+            )
+            .into());
+        }
+        let narrowest = DVec2::from(
+            axes.each_ref()
+                .map(|axis| axis.weights().iter().copied().fold(f64::INFINITY, f64::min)),
+        );
+        let node_rate = grid.crossing_rate(axes.each_ref().map(|axis| axis.fastest()).into())
+            + (survey.acceleration / narrowest).element_sum();
+        let passes = tableau.passes();
+        let stepping = Self {
+            stability: Stability::of(&passes, node_rate.max(survey.wave_rate) * time.end),
+            passes,
+            order: tableau.order(),
+            coupling: time.coupling,
+            fixed,
+            end: time.end,
+            steady: time
+                .steady
+                .map(|tolerance| require("time.steady", tolerance, Rule::Positive))
+                .transpose()?,
+            node_rate,
+            force_rate: 4.0 * survey.acceleration.length() / survey.theta.min.sqrt(),
+            output_times: output.times.clone(),
+            output_every: output.every,
+        };
+        if scene.regimes != crate::scene::Regimes::Fluid
+            && stepping.stability.kinetic_step(node_rate, survey.collision_time.min)
+                < 1e-4 / node_rate
+        {
+            let error = InputError::new(
+                "time.scheme",
+                "this scheme has no useful stable step for collisions this fast",
+            );
+            return Err(error.hint("the implicit tableau should be A-stable, with a nonzero diagonal wherever its column is used").into());
+        }
+        Ok(stepping)
+    }
+
+    /// The largest linearly stable step, and the automatic one.
+    pub fn limits(&self, speeds: Speeds) -> (f64, f64) {
+        let fluid = |courant: f64| courant / (speeds.wave_rate + self.force_rate);
+        let kinetic = speeds
+            .collision_time
+            .map_or(f64::INFINITY, |time| self.stability.kinetic_step(self.node_rate, time));
+        let limit = self.stability.fluid_limit();
+        (
+            kinetic.min(fluid(limit)),
+            (KINETIC_SAFETY * kinetic).min(fluid(FLUID_COURANT * limit.min(1.0))),
+        )
+    }
+
+    pub fn warn_if_unstable(&self, speeds: Speeds, warnings: &mut Warnings) {
+        let limit = self.limits(speeds).0;
+        if let Some(dt) = self.fixed.filter(|&dt| dt > limit) {
+            warnings.add("step", || {
+                let of = if speeds.collision_time.is_some() { "the fastest velocity nodes" } else { "the fluid's waves" };
+                format!("the step {dt:.4e} is {:.2} times the scheme's stability limit for {of}, {limit:.4e}; `step: Auto` is always stable", dt / limit)
+            });
+        }
+    }
+
+    /// The first time after `now` that a step must land on: an output time, the end, or `goal`.
+    pub fn next_landing(&self, now: f64, goal: f64) -> f64 {
+        let multiple = self
+            .output_every
+            .map(|every| ((now / every * (1.0 + SAME_TIME)).floor() + 1.0) * every);
+        let ahead = |time: &f64| !Self::has_reached(now, *time);
+        let stop = [self.end, goal].into_iter().filter(ahead).fold(f64::INFINITY, f64::min);
+        let output = self
+            .output_times
+            .iter()
+            .copied()
+            .chain(multiple)
+            .filter(ahead)
+            .fold(f64::INFINITY, f64::min);
+        if Self::has_reached(output, stop) { stop } else { output }
+    }
+
+    pub fn has_reached(now: f64, time: f64) -> bool {
+        now >= time * (1.0 - SAME_TIME)
+    }
+
+    pub fn is_output_time(&self, now: f64) -> bool {
+        let multiple = self.output_every.map(|every| (now / every).round() * every);
+        self.output_times
+            .iter()
+            .copied()
+            .chain(multiple)
+            .any(|time| Self::has_reached(now, time) && Self::has_reached(time, now))
+    }
+}

@@ -1,0 +1,213 @@
+//! The range of states that a scene starts with or lets in, from which its defaults follow.
+
+use glam::DVec2;
+
+use super::values::{Check, sample_times};
+use super::{Initial, Surfaces};
+use crate::boundary::{BoundaryKind, Profile, UNPHYSICAL};
+use crate::error::{Error, InputError, Result};
+use crate::geometry::{Grid, Site};
+use crate::physics::{Conserved, Gas, State};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Span {
+    pub min: f64,
+    pub max: f64,
+}
+
+impl Span {
+    const EMPTY: Self = Self { min: f64::INFINITY, max: f64::NEG_INFINITY };
+
+    fn include(&mut self, value: f64) {
+        (self.min, self.max) = (self.min.min(value), self.max.max(value));
+    }
+
+    pub fn magnitude(self) -> f64 {
+        self.min.abs().max(self.max.abs())
+    }
+}
+
+pub(super) struct Survey {
+    pub cells: usize,
+    pub density: Span,
+    pub theta: Span,
+    pub pressure: Span,
+    pub velocity: [Span; 2],
+    pub collision_time: Span,
+    /// The most cells that a fluid wave crosses per time.
+    pub wave_rate: f64,
+    pub mach: f64,
+    pub acceleration: DVec2,
+    /// The coldest state, and those that reach farthest down and up each axis, with their places.
+    pub extremes: [(f64, State, DVec2); 5],
+    /// The state that dimensionless numbers refer to: the densest inflow, or else the mean.
+    pub reference: State,
+    /// The length that they refer to: the first obstacle, or else the narrower side of the domain.
+    pub length: f64,
+    /// Whether there are walls or mirrors across each axis, and whether there are walls.
+    pub solid: [bool; 2],
+    pub walls: [bool; 2],
+    /// Whether some open boundary lets nothing in.
+    pub vacuum: bool,
+}
+
+impl Survey {
+    pub fn of_initial(
+        grid: &Grid,
+        gas: &Gas,
+        initial: &Initial,
+        sites: impl Iterator<Item = Site>,
+    ) -> Result<Self> {
+        let [low, high] = grid.corners();
+        let mut survey = Self {
+            cells: 0,
+            density: Span::EMPTY,
+            theta: Span::EMPTY,
+            pressure: Span::EMPTY,
+            velocity: [Span::EMPTY; 2],
+            collision_time: Span::EMPTY,
+            wave_rate: 0.0,
+            mach: 0.0,
+            acceleration: DVec2::ZERO,
+            extremes: [(f64::NEG_INFINITY, State::default(), DVec2::ZERO); 5],
+            reference: State::default(),
+            length: grid.active_range(high - low).0,
+            solid: [false; 2],
+            walls: [false; 2],
+            vacuum: false,
+        };
+        let mut total = Conserved::ZERO;
+        for site in sites {
+            let (state, position) = (initial.check(grid, site)?, grid.center(&grid.cell(site)));
+            if !gas.primitive(&gas.conserved(&state)).is_physical() {
+                let message = format!(
+                    "the gas at x = {:.6}, y = {:.6} is so fast that its thermal energy is lost in round-off",
+                    position.x, position.y
+                );
+                return Err(InputError::new("initial", message).into());
+            }
+            survey.include(grid, gas, &state, position);
+            survey.cells += 1;
+            total += gas.conserved(&State { velocity: DVec2::ZERO, ..state });
+        }
+        if survey.cells == 0 {
+            return Err(Error::input("there is no gas"));
+        }
+        survey.reference = gas.primitive(&(total * (1.0 / survey.cells as f64)));
+        Ok(survey)
+    }
+
+    fn include(&mut self, grid: &Grid, gas: &Gas, state: &State, position: DVec2) {
+        let (velocity, sigma, sound) =
+            (state.velocity, state.theta().sqrt(), gas.sound_speed(state));
+        self.density.include(state.density);
+        self.theta.include(state.theta());
+        self.pressure.include(state.pressure);
+        self.velocity[0].include(velocity.x);
+        self.velocity[1].include(velocity.y);
+        self.collision_time.include(gas.collision_time(state));
+        self.wave_rate = self.wave_rate.max(grid.crossing_rate(velocity.abs() + sound));
+        self.mach = self.mach.max(velocity.length() / sound);
+        let (down, up) = (4.0 * sigma - velocity, 4.0 * sigma + velocity);
+        for (extreme, score) in self.extremes.iter_mut().zip([-sigma, down.x, up.x, down.y, up.y]) {
+            if score > extreme.0 {
+                *extreme = (score, *state, position);
+            }
+        }
+    }
+
+    pub fn add_boundaries(
+        &mut self,
+        grid: &Grid,
+        gas: &Gas,
+        initial: &Initial,
+        surfaces: &Surfaces,
+        end: f64,
+    ) -> Result<()> {
+        let mut densest_inflow = 0.0;
+        for face in &grid.faces {
+            let inside = initial.state(grid.center(&grid.cell(face.site)));
+            for time in sample_times(end) {
+                let (condition, view) = surfaces.at(face, gas, time);
+                let kind = condition.kind();
+                self.solid[face.side.axis] |= kind.is_solid();
+                self.walls[face.side.axis] |= kind == BoundaryKind::Wall;
+                let state = match condition.wall_temperature(&view) {
+                    Some(temperature) => State::new(
+                        inside.pressure / (gas.gas_constant() * temperature),
+                        condition.wall_velocity(&view),
+                        inside.pressure,
+                    ),
+                    None if kind == BoundaryKind::Open => condition.outside(&view, &inside),
+                    None => continue,
+                };
+                if !state.is_physical() {
+                    let message = format!(
+                        "{UNPHYSICAL} at x = {:.6}, y = {:.6}, t = {time}",
+                        face.position.x, face.position.y
+                    );
+                    return Err(InputError::new(&surfaces.0[face.surface].field, message).into());
+                }
+                if kind == BoundaryKind::Open && state.density < 1e-8 * inside.density {
+                    self.vacuum = true;
+                    continue;
+                }
+                self.include(grid, gas, &state, face.position);
+                if kind == BoundaryKind::Open
+                    && time == 0.0
+                    && state.velocity.dot(view.normal) > 0.0
+                    && state.density > densest_inflow
+                {
+                    (self.reference, densest_inflow) = (state, state.density);
+                }
+            }
+        }
+        if let Some([low, high]) = surfaces
+            .0
+            .iter()
+            .find_map(|surface| surface.outline.as_ref())
+            .map(|outline| outline.bounds())
+        {
+            self.length = (high - low).max_element();
+        }
+        Ok(())
+    }
+
+    pub fn add_acceleration(
+        &mut self,
+        grid: &Grid,
+        acceleration: &[Profile; 2],
+        checks: &[Check],
+        end: f64,
+    ) -> Result<()> {
+        for position in grid.gas_sites(grid.sites()).map(|site| grid.center(&grid.cell(site))) {
+            for time in sample_times(end) {
+                checks.iter().try_for_each(|check| check.at(position, time))?;
+                self.acceleration =
+                    self.acceleration.max(Profile::pair_at(acceleration, position, time).abs());
+            }
+        }
+        Ok(())
+    }
+
+    /// How far the scene drives the gas from uniform rest, up to 1.
+    pub fn amplitude(&self) -> f64 {
+        let theta = self.reference.theta();
+        let spread = |span: Span| 1.0 - span.min / span.max;
+        // Relative motion, unless there is something at rest to run into.
+        let speeds = [0, 1].map(|axis| {
+            let span = self.velocity[axis];
+            let against_solids = if self.solid == [false; 2] { 0.0 } else { span.magnitude() };
+            against_solids.max(span.max - span.min) / theta.sqrt()
+        });
+        let drives = [
+            spread(self.theta),
+            spread(self.pressure),
+            speeds[0],
+            speeds[1],
+            self.acceleration.length() * self.length / theta,
+            self.vacuum.into(),
+        ];
+        drives.into_iter().fold(0.0, f64::max).min(1.0)
+    }
+}

@@ -1,0 +1,268 @@
+//! Turns a scene's numbers, formulas and CSV columns into profiles, and checks what they give.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use glam::DVec2;
+
+use super::Warnings;
+use crate::boundary::Profile;
+use crate::error::{InputError, Result};
+use crate::geometry::Grid;
+use crate::input::{Formula, Table};
+use crate::physics::State;
+use crate::scene::{Flow, Scene, Value};
+
+/// What a number must be.
+#[derive(Clone, Copy)]
+pub(super) enum Rule {
+    Finite,
+    Positive,
+    NotNegative,
+    Fraction,
+}
+
+/// CWENO forms sixth powers, so values much past this would overflow or vanish.
+const LARGEST: f64 = 1e30;
+
+impl Rule {
+    /// `place` says where the value was found, for the message.
+    #[inline]
+    pub fn check(self, field: &str, value: f64, place: impl Fn() -> String) -> Result<()> {
+        let wanted = match self {
+            _ if !value.is_finite() => "a finite number",
+            Self::Positive if value <= 0.0 => "positive",
+            Self::NotNegative if value < 0.0 => "zero or more",
+            Self::Fraction if !(0.0..=1.0).contains(&value) => "between 0 and 1",
+            Self::Positive if value < 1.0 / LARGEST => "at least 1e-30",
+            _ if value.abs() > LARGEST => "at most 1e30 in size",
+            _ => return Ok(()),
+        };
+        let mut error =
+            InputError::new(field, format!("must be {wanted}, but is {value:?}{}", place()));
+        if value.is_nan() && !place().is_empty() {
+            error = error.hint("the value is undefined there: look for 0/0, or a root or logarithm of a negative number");
+        } else if value <= 0.0 && field.ends_with("temperature") {
+            error = error.hint("temperatures are absolute: kelvin in SI");
+        }
+        Err(error.into())
+    }
+}
+
+/// A profile, to be held against its rule wherever it is used.
+#[derive(Clone)]
+pub(super) struct Check {
+    field: String,
+    profile: Profile,
+    rule: Rule,
+}
+
+impl Check {
+    #[inline]
+    pub fn at(&self, position: DVec2, time: f64) -> Result<()> {
+        self.rule.check(&self.field, self.profile.at(position, time), || {
+            match self.profile.is_constant() {
+                true => String::new(),
+                false => format!(" at x = {:.6}, y = {:.6}, t = {time}", position.x, position.y),
+            }
+        })
+    }
+}
+
+/// The times at which values that may depend on time are examined before a run.
+pub(super) fn sample_times(end: f64) -> impl Iterator<Item = f64> {
+    // Uneven, so that they do not all hit the zeros of a periodic formula.
+    [0.0, 0.013, 0.11, 0.23, 0.37, 0.53, 0.71, 0.87, 1.0].into_iter().map(move |share| share * end)
+}
+
+/// Gas in equilibrium as a function of position and time.
+#[derive(Clone)]
+pub(super) struct FlowProfile {
+    /// Two of density, pressure and temperature.
+    scalars: [Option<Profile>; 3],
+    velocity: [Profile; 2],
+    gas_constant: f64,
+}
+
+impl FlowProfile {
+    pub fn state(&self, position: DVec2, time: f64) -> State {
+        let velocity = Profile::pair_at(&self.velocity, position, time);
+        let at = |profile: &Profile| profile.at(position, time);
+        match &self.scalars {
+            [Some(density), Some(pressure), _] => State::new(at(density), velocity, at(pressure)),
+            [Some(density), _, Some(temperature)] => {
+                State::new(at(density), velocity, at(density) * self.gas_constant * at(temperature))
+            }
+            [_, Some(pressure), Some(temperature)] => State::new(
+                at(pressure) / (self.gas_constant * at(temperature)),
+                velocity,
+                at(pressure),
+            ),
+            _ => unreachable!("a flow is made with two of its three scalars"),
+        }
+    }
+}
+
+/// Reads a scene's values, each file once.
+pub(super) struct Inputs<'a> {
+    pub scene: &'a Scene,
+    gas_constant: f64,
+    tables: HashMap<PathBuf, Rc<Table>>,
+    pub checksum: u64,
+    pub warnings: Warnings,
+    /// While set, a table should span this grid.
+    pub should_span: Option<Grid>,
+}
+
+impl<'a> Inputs<'a> {
+    pub fn new(scene: &'a Scene, gas_constant: f64) -> Self {
+        Self {
+            scene,
+            gas_constant,
+            tables: HashMap::new(),
+            checksum: 0,
+            warnings: Warnings::default(),
+            should_span: None,
+        }
+    }
+
+    pub fn table(&mut self, field: &str, file: &Path) -> Result<Rc<Table>> {
+        if !self.tables.contains_key(file) {
+            let table = Table::read(&self.scene.resolve(file))
+                .map_err(|cause| InputError::new(field, cause))?;
+            self.tables.insert(file.to_owned(), Rc::new(table));
+        }
+        Ok(self.tables[file].clone())
+    }
+
+    /// Folds some data that the scene's text does not show into its identity.
+    pub fn depends_on(&mut self, checksum: u64) {
+        self.checksum = self.checksum.rotate_left(7) ^ checksum;
+    }
+
+    pub fn formula(field: &str, text: &str) -> Result<Formula> {
+        Formula::parse(text).map_err(|cause| {
+            let mut error = InputError::new(field, cause.message);
+            (error.hint, error.within) = (cause.hint, Some(cause.span));
+            error.into()
+        })
+    }
+
+    /// A value as a profile. Its rule joins `checks`.
+    pub fn profile(
+        &mut self,
+        field: &str,
+        value: &Value,
+        rule: Rule,
+        checks: &mut Vec<Check>,
+    ) -> Result<Profile> {
+        let profile = match value {
+            Value::Number(number) => Profile::from(super::require(field, *number, rule)?),
+            Value::Formula(text) => {
+                let formula = Self::formula(field, text)?;
+                Profile::from_fn(move |position, time| formula.eval(position.x, position.y, time))
+            }
+            Value::Csv { file, column } => {
+                let data = self
+                    .table(field, file)?
+                    .interpolant(column)
+                    .map_err(|cause| InputError::new(field, cause))?;
+                self.depends_on(data.checksum());
+                self.warn_if_short(file, data.bounds());
+                Profile::from_fn(move |position, _| data.at(position.x, position.y))
+            }
+        };
+        checks.push(Check { field: field.into(), profile: profile.clone(), rule });
+        Ok(profile)
+    }
+
+    /// Data in millimetres on a grid in metres would otherwise pass unnoticed.
+    fn warn_if_short(&mut self, file: &Path, bounds: [Option<(f64, f64)>; 2]) {
+        let Some([low, high]) = self.should_span.as_ref().map(Grid::corners) else { return };
+        for (axis, (from, to)) in
+            bounds.iter().enumerate().filter_map(|(axis, bounds)| Some((axis, (*bounds)?)))
+        {
+            let shared = to.min(high[axis]) - from.max(low[axis]);
+            if shared < 0.45 * (high[axis] - low[axis]) || shared < 0.02 * (to - from) {
+                self.warnings.add(format!("span of {}", file.display()), || {
+                    let (name, file, low, high) = (["x", "y"][axis], file.display(), low[axis], high[axis]);
+                    format!("{file} spans {name} from {from} to {to}, but the grid from {low} to {high}; check its units")
+                });
+            }
+        }
+    }
+
+    pub fn pair(
+        &mut self,
+        field: &str,
+        (x, y): &(Value, Value),
+        checks: &mut Vec<Check>,
+    ) -> Result<[Profile; 2]> {
+        Ok([
+            self.profile(&format!("{field}.0"), x, Rule::Finite, checks)?,
+            self.profile(&format!("{field}.1"), y, Rule::Finite, checks)?,
+        ])
+    }
+
+    pub fn flow(
+        &mut self,
+        field: &str,
+        flow: &Flow,
+        checks: &mut Vec<Check>,
+    ) -> Result<FlowProfile> {
+        const NAMES: [&str; 3] = ["density", "pressure", "temperature"];
+        let mut scalars = [&flow.density, &flow.pressure, &flow.temperature].map(Clone::clone);
+        let mut velocity = flow.velocity.clone();
+        if let Some(file) = &flow.file {
+            let table = self.table(&format!("{field}.file"), file)?;
+            let column = |name: &str| table.has(name).then(|| Value::csv(file, name));
+            for (index, name) in NAMES.iter().enumerate() {
+                if scalars[index].is_none() && scalars.iter().flatten().count() < 2 {
+                    scalars[index] = column(name);
+                }
+            }
+            if velocity.is_none() && column("velocity_x").or(column("velocity_y")).is_none() {
+                self.warnings.add(format!("velocity of {}", file.display()), || {
+                    format!("{} has no column velocity_x or velocity_y, so its gas is at rest; give `velocity` to say so", file.display())
+                });
+            }
+            velocity.get_or_insert_with(|| {
+                ["velocity_x", "velocity_y"].map(|name| column(name).unwrap_or(0.0.into())).into()
+            });
+        }
+        let given: Vec<&str> = NAMES
+            .into_iter()
+            .zip(&scalars)
+            .filter_map(|(name, value)| value.as_ref().map(|_| name))
+            .collect();
+        if given.len() != 2 {
+            let has = if given.is_empty() { "none".into() } else { given.join(", ") };
+            let hint = match flow.file {
+                Some(_) if given.len() < 2 => "name the file's columns so, or give the values here",
+                _ => "the third follows from p = rho R T",
+            };
+            return Err(InputError::new(
+                field,
+                format!("needs exactly two of density, pressure and temperature, but has {has}"),
+            )
+            .hint(hint)
+            .into());
+        }
+        let mut profiles = [None, None, None];
+        for ((profile, value), name) in profiles.iter_mut().zip(&scalars).zip(NAMES) {
+            *profile = value
+                .as_ref()
+                .map(|value| {
+                    self.profile(&format!("{field}.{name}"), value, Rule::Positive, checks)
+                })
+                .transpose()?;
+        }
+        let velocity = self.pair(
+            &format!("{field}.velocity"),
+            &velocity.unwrap_or((0.0.into(), 0.0.into())),
+            checks,
+        )?;
+        Ok(FlowProfile { scalars: profiles, velocity, gas_constant: self.gas_constant })
+    }
+}

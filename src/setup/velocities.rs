@@ -1,0 +1,303 @@
+//! Chooses the discrete velocities, and says when the gas does not fit them.
+
+use std::fmt;
+
+use glam::DVec2;
+use serde::{Deserialize, Serialize};
+
+use super::survey::Survey;
+use super::{Rule, Surfaces, Warnings, require};
+use crate::cells::Physics;
+use crate::error::{InputError, Result};
+use crate::geometry::Grid;
+use crate::physics::{Axis, Gas, Misfit, State};
+use crate::scene::{Scene, Velocities};
+
+/// Four nodes carry the four moments that every equilibrium matches.
+const FEWEST_POINTS: usize = 4;
+const MOST_UNIFORM_POINTS: usize = 512;
+const MOST_GAUSS_POINTS: usize = 128;
+const MOST_AUTOMATIC_POINTS: usize = 96;
+/// A Maxwellian whose sampled mass or energy is off by more than this draws a warning.
+pub(crate) const MOST_MISFIT: f64 = 0.02;
+
+/// The nodes of one axis, with nothing left open.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum AxisRule {
+    Uniform { min: f64, max: f64, points: usize },
+    GaussHermite { center: f64, theta: f64, points: usize },
+    HalfRange { theta: f64, points: usize },
+}
+
+impl AxisRule {
+    pub fn axis(self) -> Axis {
+        match self {
+            Self::Uniform { min, max, points } => Axis::uniform(min, max, points),
+            Self::GaussHermite { center, theta, points } => {
+                Axis::gauss_hermite(center, theta, points)
+            }
+            Self::HalfRange { theta, points } => Axis::half_range(theta, points),
+        }
+    }
+
+    /// The rule itself, if it makes an axis. `field` is where it came from.
+    pub fn checked(self, field: &str) -> Result<Self> {
+        let (points, most, even) = match self {
+            Self::Uniform { min, max, points } => {
+                require(&format!("{field}.max"), max, Rule::Finite)?;
+                require(&format!("{field}.min"), min, Rule::Finite)?;
+                if max - min < 1e-30 {
+                    return Err(InputError::new(
+                        format!("{field}.max"),
+                        format!("must be above the lower end, {min:?}, but is {max:?}"),
+                    )
+                    .into());
+                }
+                (points, MOST_UNIFORM_POINTS, false)
+            }
+            Self::GaussHermite { center, theta, points } => {
+                require(&format!("{field}.center"), center, Rule::Finite)?;
+                require(&format!("{field}.temperature"), theta, Rule::Positive)?;
+                (points, MOST_GAUSS_POINTS, false)
+            }
+            Self::HalfRange { theta, points } => {
+                require(&format!("{field}.temperature"), theta, Rule::Positive)?;
+                (points, MOST_GAUSS_POINTS, true)
+            }
+        };
+        if !(FEWEST_POINTS..=most).contains(&points) || (even && points % 2 == 1) {
+            let message = format!(
+                "must be {}from {FEWEST_POINTS} to {most}, but is {points}",
+                if even { "an even number " } else { "" }
+            );
+            return Err(InputError::new(format!("{field}.points"), message).into());
+        }
+        Ok(self)
+    }
+
+    /// As a scene would say it.
+    pub(super) fn describe(self, gas: &Gas) -> impl fmt::Display {
+        let temperature = |theta: f64| theta / gas.gas_constant();
+        match self {
+            Self::Uniform { min, max, points } if min == -max => {
+                format!("Uniform(max: {max}, points: {points})")
+            }
+            Self::Uniform { min, max, points } => {
+                format!("Uniform(min: {min}, max: {max}, points: {points})")
+            }
+            Self::GaussHermite { center, theta, points } => {
+                format!(
+                    "GaussHermite(points: {points}, temperature: {:.6}, center: {center})",
+                    temperature(theta)
+                )
+            }
+            Self::HalfRange { theta, points } => {
+                format!("HalfRange(points: {points}, temperature: {:.6})", temperature(theta))
+            }
+        }
+    }
+}
+
+pub(super) fn choose(
+    scene: &Scene,
+    grid: &Grid,
+    gas: &Gas,
+    survey: &Survey,
+) -> Result<[AxisRule; 2]> {
+    let outlook = Outlook::new(gas, survey);
+    let rule = |axis: usize| {
+        let (field, velocities) = match &scene.velocities {
+            Velocities::PerAxis { x, y } => [("velocities.x", &**x), ("velocities.y", &**y)][axis],
+            both => ("velocities", both),
+        };
+        let theta = |temperature: Option<f64>| {
+            temperature
+                .map_or(outlook.typical_theta, |temperature| gas.gas_constant() * temperature)
+        };
+        match *velocities {
+            Velocities::Auto => outlook.rule(survey, axis, grid.active[axis]),
+            Velocities::Uniform { min, max, points } => {
+                AxisRule::Uniform { min: min.unwrap_or(-max), max, points }
+            }
+            Velocities::GaussHermite { points, temperature, center } => {
+                AxisRule::GaussHermite { center, theta: theta(temperature), points }
+            }
+            Velocities::HalfRange { points, temperature } => {
+                AxisRule::HalfRange { theta: theta(temperature), points }
+            }
+            Velocities::PerAxis { .. } => {
+                return Err(InputError::new(field, "`PerAxis` cannot be nested").into());
+            }
+        }
+        .checked(field)
+    };
+    Ok([rule(0)?, rule(1)?])
+}
+
+/// What may become of the surveyed states as the gas collides with itself and expands.
+struct Outlook {
+    /// The speed that the pressure differences can give it.
+    driven_speed: f64,
+    hottest: f64,
+    coldest: f64,
+    typical_theta: f64,
+    knudsen: f64,
+}
+
+impl Outlook {
+    fn new(gas: &Gas, survey: &Survey) -> Self {
+        let (excess, sigma) = (gas.gamma() - 1.0, survey.theta.max.sqrt());
+        // The shock tube's piston speed, which tends to that of a free expansion.
+        let pressure_ratio =
+            if survey.vacuum { f64::INFINITY } else { survey.pressure.max / survey.pressure.min };
+        let driven_speed =
+            sigma * (0.3 * pressure_ratio.ln()).min(2.0 * gas.gamma().sqrt() / excess);
+        let impact = |axis: usize| {
+            let span = survey.velocity[axis];
+            if survey.solid[axis] { span.magnitude() } else { 0.5 * (span.max - span.min) }
+        };
+        let impact = DVec2::new(impact(0), impact(1)).length();
+        // The temperature behind the shock that a piston of this speed drives.
+        let heated =
+            |theta: f64, piston: f64| theta + excess * piston * (0.5 * piston + 0.8 * theta.sqrt());
+        let hottest = heated(survey.theta.min, impact)
+            .max(heated(survey.theta.max, driven_speed))
+            .max(survey.theta.max);
+        // And that in the rarefaction behind it. A wake refills with heated gas, so it is spared.
+        let retreat = driven_speed / sigma
+            + impact.min(survey.theta.min.sqrt()) / survey.theta.min.sqrt()
+                * if survey.solid == [false; 2] { 2.0 } else { 0.5 };
+        let coldest = survey.theta.min
+            * (1.0 - 0.5 * excess * retreat / gas.gamma().sqrt()).max(0.45).powi(2);
+        let knudsen = survey.collision_time.max * survey.reference.theta().sqrt() / survey.length;
+        Self {
+            driven_speed,
+            hottest,
+            coldest,
+            typical_theta: 0.5 * (survey.theta.min + survey.theta.max),
+            knudsen,
+        }
+    }
+
+    fn rule(&self, survey: &Survey, axis: usize, active: bool) -> AxisRule {
+        let (span, theta) = (survey.velocity[axis], self.typical_theta);
+        let driven = if active { self.driven_speed } else { 0.0 };
+        let (contrast, speed) =
+            (self.hottest / self.coldest, (span.magnitude() + driven) / theta.sqrt());
+        let mild = contrast < 2.0 && speed < 0.7;
+        if survey.walls[axis] && contrast < 5.0 && speed < 1.5 {
+            // The rarer the gas, the more the slowest molecules matter.
+            let points = [0.15, 1.5, 15.0].iter().filter(|&&bound| self.knudsen > bound).count()
+                * 8
+                + if mild { 16 } else { 24 };
+            return AxisRule::HalfRange { theta, points };
+        }
+        // Gauss–Hermite nodes are too far apart for molecules that stream freely along the axis.
+        if mild && (!active || self.knudsen < 0.01) {
+            return AxisRule::GaussHermite {
+                center: 0.0,
+                theta,
+                points: if active { 12 } else { 8 },
+            };
+        }
+        // Heated gas has spent its speed, so its wide Maxwellian sits nearer the middle.
+        let (low, high) = if survey.solid[axis] {
+            (span.min.min(0.0), span.max.max(0.0))
+        } else {
+            (span.min, span.max)
+        };
+        let (middle, half) = (0.5 * (low + high), 0.5 * (high - low));
+        let reach = (half + driven + 5.0 * survey.theta.max.sqrt())
+            .max(0.5 * half + driven + 4.2 * self.hottest.sqrt());
+        let (min, max) = if survey.solid[axis] {
+            (-reach - middle.abs(), reach + middle.abs())
+        } else {
+            (middle - reach, middle + reach)
+        };
+        let resolving = (max - min) / survey.theta.min.sqrt().min(1.4 * self.coldest.sqrt());
+        let streaming = if active { 32.0 + 32.0 * (10.0 * self.knudsen).min(1.0) } else { 0.0 };
+        let points = resolving
+            .max(if self.knudsen < 0.01 { 16.0 } else { streaming })
+            .min(MOST_AUTOMATIC_POINTS as f64);
+        AxisRule::Uniform { min, max, points: (points.ceil() as usize).next_multiple_of(4) }
+    }
+}
+
+/// Refuses velocities that cannot work, and warns of those that fit the surveyed gas badly.
+pub(super) fn check_fit(
+    grid: &Grid,
+    physics: &Physics,
+    survey: &Survey,
+    surfaces: &Surfaces,
+    warnings: &mut Warnings,
+) -> Result<()> {
+    for face in &grid.faces {
+        let (surface, axis, name) = (
+            &surfaces.0[face.surface],
+            &physics.velocities.axes[face.side.axis],
+            ["x", "y"][face.side.axis],
+        );
+        let both_signs = axis.negative > 0 && axis.range().1 > 0.0 && axis.negative < axis.points;
+        let need = match surface.condition.kind().is_solid() {
+            _ if surface.reflects && !axis.is_symmetric() => "symmetric about zero",
+            true if !both_signs => "of both signs",
+            _ => continue,
+        };
+        return Err(InputError::new(
+            "velocities",
+            format!("`{}` needs {name} velocities {need}", surface.name),
+        )
+        .into());
+    }
+    for (_, state, position) in &survey.extremes {
+        for (index, axis) in physics.velocities.axes.iter().enumerate() {
+            let ((min, max), speed) = (axis.range(), state.velocity[index]);
+            if !(min..=max).contains(&speed) {
+                let error = InputError::new(
+                    "velocities",
+                    format!("the gas moves at {speed}, outside the range from {min} to {max}"),
+                );
+                return Err(error.hint("widen the range, or use `velocities: Auto`").into());
+            }
+        }
+        warnings.add_misfit(physics, state, || {
+            format!("at x = {:.4}, y = {:.4}, as the scene gives it,", position.x, position.y)
+        });
+    }
+    Ok(())
+}
+
+impl Warnings {
+    /// Warns if the gas in this state, at the `place` described, does not fit the velocities.
+    pub fn add_misfit(&mut self, physics: &Physics, state: &State, place: impl Fn() -> String) {
+        let (axes, sigma) = (&physics.velocities.axes, state.theta().sqrt());
+        for (index, axis) in axes.iter().enumerate() {
+            let (error, misfit) = axis.misfit(state.velocity[index], state.theta());
+            let trouble = match misfit {
+                _ if error <= MOST_MISFIT => continue,
+                Misfit::Outgrown => "outgrows",
+                Misfit::TooCold => "is too cold for",
+            };
+            self.add(misfit.topic(), || {
+                let covered = axes.iter().map(|axis| axis.range().1.max(-axis.range().0)).fold(0.0, f64::max);
+                let max = round_up(covered.max(state.velocity.abs().max_element() + 5.0 * sigma));
+                let spacing = (0..2).map(|index| axes[index].spacing_near(state.velocity[index])).fold(0.0, f64::max).min(sigma);
+                let points = ((2.0 * max / spacing).ceil() as usize).min(MOST_UNIFORM_POINTS).next_multiple_of(4);
+                format!(
+                    "the gas {} {trouble} the velocity grid (temperature {:.4e}, velocity ({:.4}, {:.4})), so stress and heat flux there are unreliable; \
+                     try `velocities: Uniform(max: {max}, points: {points})`",
+                    place(),
+                    physics.gas.temperature(state),
+                    state.velocity.x,
+                    state.velocity.y,
+                )
+            });
+        }
+    }
+}
+
+/// Up to two significant digits.
+fn round_up(value: f64) -> f64 {
+    let unit = 10f64.powf(value.log10().floor() - 1.0);
+    format!("{:.1e}", (value / unit - 1e-9).ceil() * unit).parse().unwrap_or(value)
+}

@@ -1,0 +1,158 @@
+//! Vectors of four or eight `f64`s behind one trait, so that each kernel is written once.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use fearless_simd::{ExtractToken, Select, Simd, SimdBase, SimdFloat, f64x4, f64x8};
+
+/// An instruction set together with a vector width.
+pub(crate) trait Isa: Copy {
+    const LANES: usize;
+    type Vector: Vector;
+    /// One vector's worth of memory. Indexing slices of these needs no bounds check per lane.
+    type Chunk: Copy + 'static;
+
+    fn splat(self, value: f64) -> Self::Vector;
+    fn load(self, chunk: &Self::Chunk) -> Self::Vector;
+    fn store(self, value: Self::Vector, chunk: &mut Self::Chunk);
+    fn chunks(self, values: &[f64]) -> &[Self::Chunk];
+    fn chunks_mut(self, values: &mut [f64]) -> &mut [Self::Chunk];
+}
+
+pub(crate) trait Vector:
+    Copy
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+    + Add<f64, Output = Self>
+    + Sub<f64, Output = Self>
+    + Mul<f64, Output = Self>
+{
+    /// The same number in every lane of a vector of this type.
+    fn constant(self, value: f64) -> Self;
+    /// `self * factor + addend`, fused where the machine can.
+    fn fma(self, factor: Self, addend: Self) -> Self;
+    fn larger(self, other: Self) -> Self;
+    fn magnitude(self) -> Self;
+    fn sum(self) -> f64;
+    /// `negative` in the lanes where `self` is below zero, else `other`.
+    fn if_negative(self, negative: Self, other: Self) -> Self;
+    /// Moves the low bits of each lane into its exponent.
+    fn low_bits_as_exponent(self) -> Self;
+}
+
+macro_rules! width {
+    ($name:ident, $vector:ident, $lanes:literal) => {
+        #[derive(Clone, Copy)]
+        pub(crate) struct $name<S>(pub S);
+
+        impl<S: Simd> Isa for $name<S> {
+            const LANES: usize = $lanes;
+            type Vector = $vector<S>;
+            type Chunk = [f64; $lanes];
+
+            #[inline(always)]
+            fn splat(self, value: f64) -> Self::Vector {
+                $vector::splat(self.0, value)
+            }
+            #[inline(always)]
+            fn load(self, chunk: &Self::Chunk) -> Self::Vector {
+                $vector::load_array_ref(self.0, chunk)
+            }
+            #[inline(always)]
+            fn store(self, value: Self::Vector, chunk: &mut Self::Chunk) {
+                value.store_array(chunk);
+            }
+            #[inline(always)]
+            fn chunks(self, values: &[f64]) -> &[Self::Chunk] {
+                values.as_chunks().0
+            }
+            #[inline(always)]
+            fn chunks_mut(self, values: &mut [f64]) -> &mut [Self::Chunk] {
+                values.as_chunks_mut().0
+            }
+        }
+
+        impl<S: Simd> Vector for $vector<S> {
+            #[inline(always)]
+            fn constant(self, value: f64) -> Self {
+                Self::splat(self.token(), value)
+            }
+            #[inline(always)]
+            fn fma(self, factor: Self, addend: Self) -> Self {
+                self.mul_add(factor, addend)
+            }
+            #[inline(always)]
+            fn larger(self, other: Self) -> Self {
+                self.max(other)
+            }
+            #[inline(always)]
+            fn magnitude(self) -> Self {
+                self.abs()
+            }
+            #[inline(always)]
+            fn sum(self) -> f64 {
+                self.reduce_sum()
+            }
+            #[inline(always)]
+            fn if_negative(self, negative: Self, other: Self) -> Self {
+                self.simd_lt(0.0).select(negative, other)
+            }
+            #[inline(always)]
+            fn low_bits_as_exponent(self) -> Self {
+                Self::from_bits(self.to_bits() << 52)
+            }
+        }
+    };
+}
+width!(Four, f64x4, 4);
+width!(Eight, f64x8, 8);
+
+/// `e^x` to a few units in the last place, for |x| < 700.
+#[inline(always)]
+pub(crate) fn exp<V: Vector>(x: V) -> V {
+    // Adding this rounds to an integer and leaves it, plus the exponent's bias, in the low bits.
+    const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64 + 1023.0;
+    const LN_2_HIGH: f64 = 0.693_147_180_369_123_8;
+    const LN_2_LOW: f64 = 1.908_214_929_270_587_7e-10;
+    const TAYLOR: [f64; 13] = {
+        let mut terms = [1.0; 13];
+        let mut n = 1;
+        while n < terms.len() {
+            terms[n] = terms[n - 1] / n as f64;
+            n += 1;
+        }
+        terms
+    };
+    let rounded = x.fma(x.constant(std::f64::consts::LOG2_E), x.constant(ROUNDER));
+    let power = rounded - ROUNDER;
+    let rest = power.fma(x.constant(-LN_2_LOW), power.fma(x.constant(-LN_2_HIGH), x));
+    // Even and odd terms apart halve the chain of dependent operations.
+    let square = rest * rest;
+    let (mut even, mut odd) = (x.constant(TAYLOR[12]), x.constant(TAYLOR[11]));
+    for n in [10, 8, 6, 4, 2] {
+        even = even.fma(square, x.constant(TAYLOR[n]));
+        odd = odd.fma(square, x.constant(TAYLOR[n - 1]));
+    }
+    (even.fma(square, odd * rest) + 1.0) * rounded.low_bits_as_exponent()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::{Simd, vectorized};
+
+    #[test]
+    fn exp_matches_the_standard_library_on_every_instruction_set() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for simd in Simd::available() {
+            for _ in 0..2000 {
+                let x = 600.0 * (random.f64() - 0.5) * random.f64().powi(4);
+                let total =
+                    vectorized!(simd, isa => exp(isa.splat(x)).sum() / isa.splat(1.0).sum());
+                assert!((total / x.exp() - 1.0).abs() < 1e-15, "exp({x}) on {simd:?}");
+            }
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Run-time choice of instruction set, and the few vector operations that the kernels use.
+//!
+//! A kernel is an `#[inline(always)]` function generic over [`Isa`], called through [`vectorized!`].
+
+mod aligned;
+mod lanes;
+
+pub(crate) use aligned::Aligned;
+pub(crate) use lanes::{Eight, Four, Isa, Vector, exp};
+
+use fearless_simd::{Fallback, Level};
+
+/// The widest vector, in `f64`s.
+pub(crate) const MOST_LANES: usize = 8;
+/// The narrowest vector, in `f64`s.
+pub(crate) const FEWEST_LANES: usize = 4;
+
+/// An instruction set that this machine can run.
+#[derive(Clone, Copy, Debug)]
+pub struct Simd(pub(crate) Backend);
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Backend {
+    #[cfg(target_arch = "x86_64")]
+    Avx512(fearless_simd::Avx512),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(fearless_simd::Avx2),
+    #[cfg(target_arch = "aarch64")]
+    Neon(fearless_simd::Neon),
+    Portable(Fallback),
+    /// Lets any machine test the eight-lane code that AVX-512 runs.
+    #[cfg(test)]
+    PortableEight(Fallback),
+}
+
+impl Simd {
+    /// Every instruction set that this machine has, fastest first. The last is the portable path.
+    pub fn available() -> Vec<Self> {
+        let level = Level::new();
+        let backends = [
+            #[cfg(target_arch = "x86_64")]
+            level.as_avx512().map(Backend::Avx512),
+            #[cfg(target_arch = "x86_64")]
+            level.as_avx2().map(Backend::Avx2),
+            #[cfg(target_arch = "aarch64")]
+            level.as_neon().map(Backend::Neon),
+            #[cfg(test)]
+            Some(Backend::PortableEight(Fallback::new())),
+            Some(Backend::Portable(Fallback::new())),
+        ];
+        backends.into_iter().flatten().map(Self).collect()
+    }
+
+    /// `"avx512"`, `"avx2"`, `"neon"` or `"portable"`.
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx512(_) => "avx512",
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx2(_) => "avx2",
+            #[cfg(target_arch = "aarch64")]
+            Backend::Neon(_) => "neon",
+            _ => "portable",
+        }
+    }
+
+    /// The widest choice, no wider than this one, whose vectors tile rows of `length` values.
+    pub(crate) fn fitting(self, length: usize) -> Self {
+        match self.0 {
+            _ if length.is_multiple_of(MOST_LANES) => self,
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx512(_) => {
+                Level::new().as_avx2().map_or(self, |token| Self(Backend::Avx2(token)))
+            }
+            #[cfg(test)]
+            Backend::PortableEight(token) => Self(Backend::Portable(token)),
+            _ => self,
+        }
+    }
+}
+
+impl Default for Simd {
+    /// The fastest that this machine has.
+    fn default() -> Self {
+        Self::available()[0]
+    }
+}
+
+/// Compiles `$kernel` once per instruction set and runs the one that `$simd` names.
+macro_rules! vectorized {
+    ($simd:expr, $isa:ident => $kernel:expr) => {{
+        use $crate::simd::Backend;
+        match $simd.0 {
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx512(token) => $crate::simd::vectorized!(@run Eight, token, $isa => $kernel),
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx2(token) => $crate::simd::vectorized!(@run Four, token, $isa => $kernel),
+            #[cfg(target_arch = "aarch64")]
+            Backend::Neon(token) => $crate::simd::vectorized!(@run Four, token, $isa => $kernel),
+            Backend::Portable(token) => $crate::simd::vectorized!(@run Four, token, $isa => $kernel),
+            #[cfg(test)]
+            Backend::PortableEight(token) => $crate::simd::vectorized!(@run Eight, token, $isa => $kernel),
+        }
+    }};
+    (@run $width:ident, $token:ident, $isa:ident => $kernel:expr) => {
+        fearless_simd::Simd::vectorize(
+            $token,
+            #[inline(always)]
+            || {
+                let $isa = $crate::simd::$width($token);
+                $kernel
+            },
+        )
+    };
+}
+pub(crate) use vectorized;

@@ -1,0 +1,315 @@
+//! Checkpoints: the whole state in one file, the same for any number of threads or ranks.
+//!
+//! The file is, little-endian: [`MAGIC`]; the format's version in 32 bits; a RON [`Header`] behind
+//! its 64-bit length; a regime byte per gas cell; nine numbers per boundary face; a record per gas
+//! cell behind its 32-bit length; and the CRC-32 of all that. Cells and faces are in grid order.
+
+use std::fs::File;
+use std::io::{self, BufReader, Read, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use bevy_ecs::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::{Simulation, builder};
+use crate::atomic_file::AtomicFile;
+use crate::cells::{CellIndex, FaceLoad, Load, Partition, Regime, record};
+use crate::error::{Error, Result};
+use crate::geometry::{Grid, Site};
+use crate::ranks::Ranks;
+use crate::scene::Scene;
+use crate::setup::{AxisRule, Budget, Warnings};
+use crate::systems::{Clock, Steadiness, Tally};
+
+const MAGIC: &[u8; 18] = b"rarefy checkpoint\n";
+const VERSION: u32 = 1;
+/// Records go to the file, and from rank to rank, in pieces of about this size.
+const PIECE_BYTES: usize = 4 << 20;
+const MOST_HEADER_BYTES: u64 = 64 << 20;
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    scene: String,
+    data_checksum: u64,
+    velocities: [AxisRule; 2],
+    steps: u64,
+    time: f64,
+    dt: f64,
+    tally: Tally,
+    steadiness: Steadiness,
+    warnings: Warnings,
+}
+
+impl Simulation {
+    /// Saves the state for [`Builder::resume`](super::Builder::resume). The file is replaced only
+    /// once the new one is whole and on the disk.
+    pub fn save_checkpoint(&self, path: impl AsRef<Path>) -> Result<()> {
+        let (path, ranks) = (path.as_ref(), self.ranks());
+        let own: Vec<Site> =
+            self.grid().gas_sites(self.world.resource::<Partition>().own.clone()).collect();
+        let regimes = ranks.all_gather(
+            &own.iter()
+                .map(|&site| self.world.resource::<CellIndex>().regimes[site].code())
+                .collect::<Vec<_>>(),
+        );
+        let loads = self.face_loads();
+
+        // A failure is only noted, so that no rank is left waiting to send.
+        let mut file = ranks.is_root().then(|| AtomicFile::create(path));
+        let mut checksum = crc32fast::Hasher::new();
+        let mut put = |bytes: &[u8]| {
+            checksum.update(bytes);
+            match &mut file {
+                Some(Ok(open)) => {
+                    _ = open.write_all(bytes).map_err(|cause| file = Some(Err(cause)))
+                }
+                Some(Err(_)) => {}
+                None => ranks.send(0, bytes),
+            }
+        };
+        if ranks.is_root() {
+            let header = ron::to_string(&self.header()).expect("the header is plain data");
+            let loads = loads
+                .into_iter()
+                .flat_map(Load::to_array)
+                .flat_map(f64::to_le_bytes)
+                .collect::<Vec<_>>();
+            put(&[
+                &MAGIC[..],
+                &VERSION.to_le_bytes(),
+                &(header.len() as u64).to_le_bytes(),
+                header.as_bytes(),
+                &regimes,
+                &loads,
+            ]
+            .concat());
+        }
+        let (mut piece, mut recorded) = (Vec::new(), Ok(()));
+        for (count, &site) in (1..).zip(&own) {
+            recorded = recorded.and(record::write(&self.world, site, &mut piece));
+            if piece.len() >= PIECE_BYTES || count == own.len() {
+                put(&piece);
+                piece.clear();
+            }
+        }
+        // An empty piece ends a rank's share.
+        put(&[]);
+        for rank in (1..ranks.count()).filter(|_| ranks.is_root()) {
+            std::iter::repeat_with(|| ranks.receive(rank))
+                .take_while(|piece| !piece.is_empty())
+                .for_each(|piece| put(&piece));
+        }
+        ranks.agree(recorded.map_err(|cause| Error::writing(path)(io::Error::other(cause))))?;
+        let finish = |mut file: AtomicFile| {
+            file.write_all(&checksum.finalize().to_le_bytes()).and_then(|()| file.commit())
+        };
+        ranks.agree(file.map_or(Ok(()), |file| file.and_then(finish)).map_err(Error::writing(path)))
+    }
+
+    fn header(&self) -> Header {
+        let clock = self.clock();
+        Header {
+            scene: self.scene.to_ron(),
+            data_checksum: self.data_checksum,
+            velocities: self.axis_rules,
+            steps: clock.steps,
+            time: clock.start,
+            dt: clock.dt,
+            tally: *self.world.resource(),
+            steadiness: *self.world.resource(),
+            warnings: self.world.resource::<Warnings>().clone(),
+        }
+    }
+}
+
+/// A checkpoint of the right scene, read up to the end of its header.
+pub(super) struct Stored {
+    path: PathBuf,
+    file: BufReader<File>,
+    /// What is left before the checksum. No length in the file may claim more.
+    remaining: u64,
+    header: Header,
+}
+
+const CUT_SHORT: &str = "it is cut short";
+
+fn take(file: &mut impl Read, remaining: &mut u64, length: u64) -> Result<Vec<u8>, String> {
+    *remaining = remaining.checked_sub(length).ok_or(CUT_SHORT)?;
+    let mut bytes = vec![0; length as usize];
+    file.read_exact(&mut bytes).map_err(|cause| cause.to_string())?;
+    Ok(bytes)
+}
+
+fn little_endian(bytes: &[u8]) -> u64 {
+    bytes.iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte))
+}
+
+impl Stored {
+    pub fn open(path: &Path, scene: &Scene, ranks: &Ranks) -> Result<Self> {
+        Self::read_header(path, scene, ranks)
+            .map_err(|cause| Error::Checkpoint { path: path.into(), cause })
+    }
+
+    fn read_header(path: &Path, scene: &Scene, ranks: &Ranks) -> Result<Self, String> {
+        let describe = |cause: io::Error| {
+            if cause.kind() == io::ErrorKind::NotFound {
+                "there is no such checkpoint".into()
+            } else {
+                cause.to_string()
+            }
+        };
+        let file = File::open(path).map_err(describe)?;
+        let length = file.metadata().map_err(describe)?.len();
+        let (mut file, mut remaining) = (BufReader::with_capacity(1 << 16, file), length);
+        if !MAGIC.starts_with(&take(&mut file, &mut remaining, length.min(MAGIC.len() as u64))?) {
+            return Err("it is not a rarefy checkpoint".into());
+        }
+        let version = little_endian(&take(&mut file, &mut remaining, 4)?);
+        if version != u64::from(VERSION) {
+            return Err(format!(
+                "it has format version {version}, and this release reads version {VERSION}; it is damaged, or needs a newer rarefy"
+            ));
+        }
+        remaining = remaining.checked_sub(4).ok_or(CUT_SHORT)?;
+        if ranks.is_root() && !checksum_holds(&mut file, length).map_err(describe)? {
+            return Err("its checksum is wrong: the file is truncated or damaged".into());
+        }
+        let header_length = Some(little_endian(&take(&mut file, &mut remaining, 8)?))
+            .filter(|&length| length <= MOST_HEADER_BYTES);
+        let header =
+            take(&mut file, &mut remaining, header_length.ok_or("its header is too long")?)?;
+        let header: Header = ron::de::from_bytes(&header)
+            .map_err(|cause| format!("its header cannot be read: {cause}"))?;
+        let stored_scene = Scene::parse(&header.scene)
+            .map_err(|cause| format!("its scene cannot be read: {cause}"))?;
+        if let Some(field) = first_difference(&stored_scene, scene) {
+            return Err(format!(
+                "it is from a different scene: `{field}` differs. Only the name, `time.end`, `time.steady` and `output` may change"
+            ));
+        }
+        header
+            .velocities
+            .iter()
+            .try_for_each(|rule| rule.checked("velocities").map(drop))
+            .map_err(|cause| cause.to_string())?;
+        if !(0.0..=f64::MAX).contains(&header.time)
+            || [
+                header.steps,
+                header.tally.kinetic_steps,
+                header.tally.switches,
+                header.tally.limited,
+            ]
+            .iter()
+            .any(|&count| count > 1 << 62)
+        {
+            return Err("its clock makes no sense".into());
+        }
+        Ok(Self { path: path.into(), file, remaining, header })
+    }
+
+    pub fn axis_rules(&self) -> [AxisRule; 2] {
+        self.header.velocities
+    }
+
+    /// Makes this rank's cells in a world that has none yet.
+    pub fn fill(&mut self, world: &mut World, data_checksum: u64) -> Result<()> {
+        let (ranks, path) = (world.resource::<Ranks>().clone(), self.path.clone());
+        let refuse = |cause: String| Error::Checkpoint { path: path.clone(), cause };
+        let kinetic = ranks.agree(self.read_tables(world, data_checksum).map_err(refuse))?;
+        let own = builder::partition(world, |_, site| kinetic[site]);
+        ranks.agree(
+            world
+                .resource::<Budget>()
+                .admit_growth(own.len(), own.iter().filter(|&&site| kinetic[site]).count()),
+        )?;
+        ranks.agree(self.read_cells(world, &own).map_err(refuse))?;
+
+        let Header { steps, time, dt, tally, steadiness, ref warnings, .. } = self.header;
+        world.insert_resource(Clock { steps, start: time, dt, ..Clock::default() });
+        world.insert_resource(tally);
+        world.insert_resource(steadiness);
+        world.insert_resource(warnings.clone());
+        Ok(())
+    }
+
+    fn take(&mut self, length: usize) -> Result<Vec<u8>, String> {
+        take(&mut self.file, &mut self.remaining, length as u64)
+    }
+
+    /// Restores the loads, and returns for each site whether it is kinetic.
+    fn read_tables(&mut self, world: &mut World, data_checksum: u64) -> Result<Vec<bool>, String> {
+        if data_checksum != self.header.data_checksum {
+            return Err("it is from a different scene: the data in a CSV file that the scene names has changed".into());
+        }
+        let grid = world.resource::<Grid>();
+        let mut kinetic = vec![false; grid.site_count()];
+        for (site, code) in
+            grid.gas_sites(grid.sites()).zip(self.take(grid.gas_sites(grid.sites()).count())?)
+        {
+            kinetic[site] = code == Regime::Kinetic.code();
+        }
+        for entity in world.resource::<CellIndex>().faces.clone() {
+            let bytes = self.take(size_of::<[f64; 9]>())?;
+            let last = Load::from_array(std::array::from_fn(|k| {
+                f64::from_bits(little_endian(&bytes[8 * k..][..8]))
+            }));
+            world.entity_mut(entity).insert(FaceLoad { last, running: last });
+        }
+        Ok(kinetic)
+    }
+
+    fn read_cells(&mut self, world: &mut World, own: &[Site]) -> Result<(), String> {
+        let (grid, first) = (world.resource::<Grid>(), world.resource::<Partition>().own.start);
+        for _ in grid.gas_sites(0..first) {
+            let length = little_endian(&self.take(4)?);
+            self.remaining = self.remaining.checked_sub(length).ok_or(CUT_SHORT)?;
+            self.file.seek_relative(length as i64).map_err(|cause| cause.to_string())?;
+        }
+        own.iter().try_for_each(|&site| {
+            let length = little_endian(&self.take(4)?);
+            record::read(world, site, &self.take(length as usize)?)
+        })
+    }
+}
+
+/// Leaves the file's position where it was.
+fn checksum_holds(file: &mut BufReader<File>, length: u64) -> io::Result<bool> {
+    let position = file.stream_position()?;
+    file.rewind()?;
+    let (mut checksum, mut piece, mut left) =
+        (crc32fast::Hasher::new(), vec![0; 1 << 16], length - 4);
+    while left > 0 {
+        let piece = &mut piece[..left.min(1 << 16) as usize];
+        file.read_exact(piece)?;
+        checksum.update(piece);
+        left -= piece.len() as u64;
+    }
+    let mut stored = [0; 4];
+    file.read_exact(&mut stored)?;
+    file.seek(io::SeekFrom::Start(position))?;
+    Ok(checksum.finalize() == u32::from_le_bytes(stored))
+}
+
+/// The first field that bears on the solution and differs.
+fn first_difference(stored: &Scene, scene: &Scene) -> Option<&'static str> {
+    macro_rules! compare {
+        ($($($part:ident).+),*) => {
+            [$((stringify!($($part).+), stored.$($part).+ == scene.$($part).+)),*]
+        };
+    }
+    let fields = compare!(
+        grid,
+        gas,
+        collisions,
+        velocities,
+        initial,
+        boundaries,
+        obstacles,
+        acceleration,
+        regimes,
+        time.step,
+        time.scheme,
+        time.coupling
+    );
+    fields.into_iter().find(|(_, same)| !same).map(|(field, _)| field)
+}

@@ -1,0 +1,137 @@
+//! Changing a simulation from outside: its gas, its boundaries, and its systems.
+
+use std::sync::Arc;
+
+use bevy_ecs::prelude::*;
+use bevy_ecs::system::ScheduleSystem;
+
+use super::Simulation;
+use crate::boundary::BoundaryCondition;
+use crate::cells::{CellIndex, FluidState, Partition, lifecycle};
+use crate::error::{Error, InputError, Result};
+use crate::geometry::Site;
+use crate::input::nearest;
+use crate::physics::State;
+use crate::setup::Surfaces;
+use crate::systems::schedule::{Stage, Step};
+use crate::systems::{OutsideWrites, OwnIndicator, Slots, StageSet, Steadiness, StepSet};
+
+impl Simulation {
+    /// Puts equilibrium gas in the cell in this column and row. Its regime stays.
+    pub fn set_state(&mut self, cell: (usize, usize), state: State) -> Result<()> {
+        let site = self.gas_site(cell)?;
+        let conserved = self.physics().gas.conserved(&state);
+        if !self.physics().gas.primitive(&conserved).is_physical() {
+            return Err(Error::input(format!(
+                "cell {cell:?} needs a positive density and pressure and a finite velocity, not {state:?}"
+            )));
+        }
+        self.world.insert_resource(Steadiness::default());
+        let Some(entity) = self.entity(cell) else { return Ok(()) };
+        let world = self.world_mut();
+        if world.resource::<CellIndex>().is_kinetic(site) {
+            let state = lifecycle::equilibrium(world, conserved);
+            world.entity_mut(entity).insert(state);
+        } else {
+            world.entity_mut(entity).insert(FluidState(conserved));
+        }
+        Ok(())
+    }
+
+    /// Replaces the condition on a named edge, segment or obstacle with another of the same kind.
+    /// Checkpoints do not record this.
+    pub fn set_boundary(&mut self, name: &str, condition: impl BoundaryCondition) -> Result<()> {
+        let number = self.surface_number(name)?;
+        let current = &mut self.world.resource_mut::<Surfaces>().into_inner().0[number].condition;
+        if (current.kind(), current.needs_kinetic())
+            != (condition.kind(), condition.needs_kinetic())
+        {
+            let message = format!(
+                "`{name}` was set up as a boundary of the kind {:?}, and its kind and need for kinetic cells cannot change",
+                current.kind()
+            );
+            return Err(InputError::new("", message)
+                .hint("give it a condition of the new kind in the scene")
+                .into());
+        }
+        *current = Arc::new(condition);
+        self.world.insert_resource(Steadiness::default());
+        Ok(())
+    }
+
+    /// Adds systems to a part of every step, after those that it has.
+    pub fn add_step_systems<M>(
+        &mut self,
+        set: StepSet,
+        systems: impl IntoScheduleConfigs<ScheduleSystem, M>,
+    ) -> &mut Self {
+        Slots::add(self.world_mut(), Step, set, systems);
+        self
+    }
+
+    /// Adds systems to a part of every IMEX stage, after those that it has.
+    pub fn add_stage_systems<M>(
+        &mut self,
+        set: StageSet,
+        systems: impl IntoScheduleConfigs<ScheduleSystem, M>,
+    ) -> &mut Self {
+        lifecycle::enable_sources(&mut self.world);
+        Slots::add(&mut self.world, Stage, set, systems);
+        self
+    }
+
+    /// Replaces the switching criterion of adaptive regimes with systems that write each cell's
+    /// [`RegimeRequest`](crate::RegimeRequest). To refine it instead, add to [`StepSet::Indicator`].
+    pub fn replace_indicator<M>(
+        &mut self,
+        systems: impl IntoScheduleConfigs<ScheduleSystem, M>,
+    ) -> &mut Self {
+        self.world.insert_resource(OwnIndicator);
+        self.add_step_systems(StepSet::Indicator, systems)
+    }
+
+    /// The world, for queries and your own resources.
+    pub fn world(&self) -> &World {
+        &self.world
+    }
+
+    /// The world, to add your own components and resources or to change the gas. Leave the
+    /// solver's entities and components in place.
+    pub fn world_mut(&mut self) -> &mut World {
+        self.world.insert_resource(OutsideWrites);
+        &mut self.world
+    }
+
+    /// The entity of the cell in this column and row, if it is gas and on this rank.
+    pub fn entity(&self, cell: (usize, usize)) -> Option<Entity> {
+        let site = self
+            .gas_site(cell)
+            .ok()
+            .filter(|&site| self.world.resource::<Partition>().owns(site))?;
+        self.world.resource::<CellIndex>().entities[site]
+    }
+
+    pub(super) fn gas_site(&self, cell: (usize, usize)) -> Result<Site> {
+        let (grid, (columns, rows)) = (self.grid(), self.grid().shape());
+        if cell.0 >= columns || cell.1 >= rows {
+            return Err(Error::input(format!(
+                "there is no cell {cell:?} in a grid of {columns} by {rows}"
+            )));
+        }
+        Some(grid.site(cell))
+            .filter(|&site| grid.is_gas(site))
+            .ok_or_else(|| Error::input(format!("cell {cell:?} is inside an obstacle")))
+    }
+
+    pub(super) fn surface_number(&self, name: &str) -> Result<usize> {
+        let names =
+            || self.world.resource::<Surfaces>().0.iter().map(|surface| surface.name.as_str());
+        names().position(|known| known == name).ok_or_else(|| {
+            let hint = match nearest(name, names()) {
+                Some(known) => format!("did you mean `{known}`?"),
+                None => format!("the boundaries are [{}]", names().collect::<Vec<_>>().join(", ")),
+            };
+            InputError::new("", format!("there is no boundary `{name}`")).hint(hint).into()
+        })
+    }
+}

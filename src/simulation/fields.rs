@@ -1,0 +1,185 @@
+//! Reading the gas: one cell's values or distribution, or the whole grid's.
+
+use std::ops::Index;
+
+use glam::DVec2;
+
+use super::Simulation;
+use crate::cells::{CellIndex, KineticState, Partition, Regime, lifecycle};
+use crate::error::Result;
+use crate::geometry::Site;
+use crate::physics::{Moments, Workspace};
+
+/// What is known of one cell. All numbers are zero in a solid cell, and stress and heat flux are
+/// zero in a fluid one.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct CellValues {
+    /// Which equation it solves.
+    pub regime: Regime,
+    /// Mass per volume.
+    pub density: f64,
+    /// Mean velocity.
+    pub velocity: DVec2,
+    /// Absolute temperature.
+    pub temperature: f64,
+    /// Pressure.
+    pub pressure: f64,
+    /// The pressure tensor less `p I`: xx, xy and yy.
+    pub stress: [f64; 3],
+    /// Heat flux.
+    pub heat_flux: DVec2,
+}
+
+impl CellValues {
+    /// The names of the numbers, as in `final.csv`. Later releases may add more at the end.
+    pub const NAMES: &[&str] = &[
+        "density",
+        "velocity_x",
+        "velocity_y",
+        "temperature",
+        "pressure",
+        "stress_xx",
+        "stress_xy",
+        "stress_yy",
+        "heat_flux_x",
+        "heat_flux_y",
+    ];
+
+    /// The numbers, in the order of [`NAMES`](Self::NAMES).
+    pub fn numbers(&self) -> impl Iterator<Item = f64> + use<> {
+        self.to_array().into_iter().take(Self::NAMES.len())
+    }
+
+    fn to_array(self) -> [f64; 11] {
+        let Self {
+            regime,
+            density,
+            velocity: u,
+            temperature,
+            pressure,
+            stress: [xx, xy, yy],
+            heat_flux: q,
+        } = self;
+        [density, u.x, u.y, temperature, pressure, xx, xy, yy, q.x, q.y, regime.code().into()]
+    }
+
+    fn from_array(
+        [density, u, v, temperature, pressure, xx, xy, yy, qx, qy, code]: [f64; 11],
+    ) -> Self {
+        let regime = Regime::from_code(code as u8).unwrap_or_default();
+        Self {
+            regime,
+            density,
+            velocity: DVec2::new(u, v),
+            temperature,
+            pressure,
+            stress: [xx, xy, yy],
+            heat_flux: DVec2::new(qx, qy),
+        }
+    }
+}
+
+/// Every cell's values at one time. Index it by column and row.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fields {
+    columns: usize,
+    cells: Vec<CellValues>,
+}
+
+impl Fields {
+    /// All cells, x fastest.
+    pub fn cells(&self) -> &[CellValues] {
+        &self.cells
+    }
+
+    /// The same, each with its column and row.
+    pub fn iter(&self) -> impl Iterator<Item = ((usize, usize), &CellValues)> {
+        self.cells.iter().enumerate().map(|(k, cell)| ((k % self.columns, k / self.columns), cell))
+    }
+}
+
+impl Index<(usize, usize)> for Fields {
+    type Output = CellValues;
+
+    fn index(&self, (column, row): (usize, usize)) -> &CellValues {
+        &self.cells[row * self.columns..][..self.columns][column]
+    }
+}
+
+impl Simulation {
+    /// A copy of every cell's values.
+    pub fn fields(&self) -> Fields {
+        let (columns, rows) = self.grid().shape();
+        Fields {
+            columns,
+            cells: self.values_at((0..columns * rows).map(|k| (k % columns, k / columns))),
+        }
+    }
+
+    /// The values of the cell in this column and row.
+    pub fn values(&self, cell: (usize, usize)) -> Result<CellValues> {
+        self.gas_site(cell)?;
+        Ok(self.values_at([cell].into_iter())[0])
+    }
+
+    /// `cells` must be in grid order.
+    fn values_at(&self, cells: impl Iterator<Item = (usize, usize)>) -> Vec<CellValues> {
+        let partition = self.world.resource::<Partition>();
+        let own = cells
+            .map(|cell| self.grid().site(cell))
+            .filter(|&site| partition.owns(site))
+            .map(|site| self.own_values(site));
+        if self.ranks().count() == 1 {
+            return own.collect();
+        }
+        self.ranks()
+            .all_gather(&own.map(CellValues::to_array).collect::<Vec<_>>())
+            .into_iter()
+            .map(CellValues::from_array)
+            .collect()
+    }
+
+    fn own_values(&self, site: Site) -> CellValues {
+        let (index, physics) = (self.world.resource::<CellIndex>(), self.physics());
+        let Some(cell) = index.entities[site].map(|entity| self.world.entity(entity)) else {
+            return CellValues::default();
+        };
+        let state = physics.gas.primitive(&lifecycle::conserved(cell));
+        let (stress, heat_flux) =
+            cell.get::<KineticState>().map_or(Default::default(), |kinetic| {
+                let moments = Moments::third(&physics.velocities, kinetic.distribution());
+                let [xx, xy, yy] = moments.about(state.velocity);
+                ([xx - state.pressure, xy, yy - state.pressure], moments.heat_flux(state.velocity))
+            });
+        let (regime, temperature) = (index.regimes[site], physics.gas.temperature(&state));
+        CellValues {
+            regime,
+            density: state.density,
+            velocity: state.velocity,
+            temperature,
+            pressure: state.pressure,
+            stress,
+            heat_flux,
+        }
+    }
+
+    /// A copy of the distribution in the cell in this column and row, laid out as
+    /// [`VelocityGrid`](crate::VelocityGrid) describes. A fluid cell's is its Maxwellian.
+    pub fn distribution(&self, cell: (usize, usize)) -> Result<Vec<f64>> {
+        self.gas_site(cell)?;
+        let (velocities, mut own) = (&self.physics().velocities, Vec::new());
+        if let Some(cell) = self.entity(cell).map(|entity| self.world.entity(entity)) {
+            own.resize(velocities.distribution_len(), 0.0);
+            match cell.get::<KineticState>() {
+                Some(state) => own.copy_from_slice(state.distribution()),
+                None => Workspace::new(velocities).maxwellian(
+                    velocities,
+                    &self.physics().gas.primitive(&lifecycle::conserved(cell)),
+                    &mut own,
+                ),
+            }
+        }
+        Ok(self.ranks().all_gather(&own))
+    }
+}

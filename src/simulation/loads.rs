@@ -1,0 +1,136 @@
+//! What the gas does to its boundaries, from the fluxes that the last step used.
+
+use glam::DVec2;
+
+use super::Simulation;
+use crate::boundary::BoundaryKind;
+use crate::cells::{CellIndex, FaceLoad, Load, Partition};
+use crate::error::Result;
+use crate::geometry::Panel;
+use crate::physics::Conserved;
+use crate::setup::Surfaces;
+
+/// The totals on one edge, segment or obstacle, per unit depth: means over the last step, and zero
+/// before the first. Times that step's size, they are exactly what the gas lost there.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SurfaceLoad {
+    /// Its name.
+    pub name: String,
+    /// Its kind of boundary.
+    pub kind: BoundaryKind,
+    /// The mass that leaves the gas, per time.
+    pub mass_flow: f64,
+    /// The force on it, pressure included; at an open boundary, the momentum that leaves per time.
+    pub force: DVec2,
+    /// The anticlockwise torque about its middle.
+    pub torque: f64,
+    /// The energy that leaves the gas, per time.
+    pub energy_flow: f64,
+    /// That less the work done on a moving wall.
+    pub heat: f64,
+}
+
+/// The loads on a short piece of a surface, per area of the true surface.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PanelLoad {
+    /// Its middle.
+    pub position: DVec2,
+    /// Its unit normal, into the gas. The tangent is this turned clockwise: +x on a floor.
+    pub normal: DVec2,
+    /// Its length.
+    pub length: f64,
+    /// The force on it, against the normal.
+    pub pressure: f64,
+    /// The force on it, along the tangent.
+    pub shear: f64,
+    /// The heat into it.
+    pub heat_flux: f64,
+    /// The mass into it.
+    pub mass_flux: f64,
+    /// The gas's speed along the tangent, less the wall's.
+    pub slip: f64,
+    /// The gas's temperature less the wall's; zero if the wall has none.
+    pub temperature_jump: f64,
+}
+
+impl Simulation {
+    /// The totals on each edge, segment and obstacle, in the scene's order.
+    pub fn loads(&self) -> Vec<SurfaceLoad> {
+        let (grid, surfaces) = (self.grid(), &self.world.resource::<Surfaces>().0);
+        let mut totals = vec![(Conserved::ZERO, 0.0, 0.0); surfaces.len()];
+        for (face, load) in grid.faces.iter().zip(self.face_loads()) {
+            let ((flow, torque, work), area) =
+                (&mut totals[face.surface], grid.face_area(face.side.axis));
+            *flow += load.flux * area;
+            *torque +=
+                (face.position - surfaces[face.surface].center).perp_dot(load.flux.momentum) * area;
+            *work += load.work * area;
+        }
+        let named =
+            surfaces.iter().zip(totals).map(|(surface, (flow, torque, work))| SurfaceLoad {
+                name: surface.name.clone(),
+                kind: surface.condition.kind(),
+                mass_flow: flow.mass,
+                force: flow.momentum,
+                torque,
+                energy_flow: flow.energy,
+                heat: flow.energy - work,
+            });
+        named.collect()
+    }
+
+    /// The loads along a named edge, segment or obstacle. A panel is one cell face where the
+    /// surface follows the grid, and a few stair steps where it does not.
+    pub fn panel_loads(&self, name: &str) -> Result<Vec<PanelLoad>> {
+        let (surface, loads) =
+            (&self.world.resource::<Surfaces>().0[self.surface_number(name)?], self.face_loads());
+        Ok(surface.panels.iter().map(|panel| self.panel_load(panel, &loads)).collect())
+    }
+
+    fn panel_load(&self, panel: &Panel, loads: &[Load]) -> PanelLoad {
+        let (grid, gas, tangent) = (self.grid(), &self.physics().gas, -panel.normal.perp());
+        let (mut flux, mut work, mut slip, mut temperature_jump) = (Conserved::ZERO, 0.0, 0.0, 0.0);
+        for &number in &panel.faces {
+            let (face, load) = (&grid.faces[number], loads[number]);
+            let share = grid.face_area(face.side.axis) / panel.length;
+            flux += load.flux * share;
+            work += load.work * share;
+            let ((condition, view), state) = (
+                self.world.resource::<Surfaces>().at(face, gas, self.time()),
+                gas.primitive(&load.gas),
+            );
+            if state.is_physical() {
+                slip += (state.velocity - condition.wall_velocity(&view)).dot(tangent);
+                temperature_jump += condition
+                    .wall_temperature(&view)
+                    .map_or(0.0, |wall| gas.temperature(&state) - wall);
+            }
+        }
+        PanelLoad {
+            position: panel.position,
+            normal: panel.normal,
+            length: panel.length,
+            pressure: -flux.momentum.dot(panel.normal),
+            shear: flux.momentum.dot(tangent),
+            heat_flux: flux.energy - work,
+            mass_flux: flux.mass,
+            slip: slip / panel.faces.len() as f64,
+            temperature_jump: temperature_jump / panel.faces.len() as f64,
+        }
+    }
+
+    /// Of every boundary face, from the rank that has its cell.
+    pub(super) fn face_loads(&self) -> Vec<Load> {
+        let (partition, entities) =
+            (self.world.resource::<Partition>(), &self.world.resource::<CellIndex>().faces);
+        let own =
+            self.grid().faces.iter().zip(entities).filter(|(face, _)| partition.owns(face.site));
+        let own: Vec<_> = own
+            .filter_map(|(_, &entity)| self.world.get::<FaceLoad>(entity))
+            .map(|load| load.last.to_array())
+            .collect();
+        self.ranks().all_gather(&own).into_iter().map(Load::from_array).collect()
+    }
+}

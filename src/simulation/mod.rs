@@ -1,0 +1,240 @@
+//! A running simulation: the world, and the calls that step it, read it and change it.
+
+mod builder;
+mod checkpoint;
+mod extend;
+mod fields;
+mod history;
+mod loads;
+
+use std::ops::ControlFlow;
+
+use bevy_ecs::prelude::*;
+
+pub use builder::Builder;
+pub use fields::{CellValues, Fields};
+pub use loads::{PanelLoad, SurfaceLoad};
+
+use crate::cells::{FluidState, KineticState, Physics};
+use crate::error::{Error, Result};
+use crate::geometry::Grid;
+use crate::physics::Conserved;
+use crate::ranks::{Ranks, sum_over_ranks};
+use crate::scene::Scene;
+use crate::setup::{AxisRule, Derived, Stepping, Warnings};
+use crate::systems::exchange::Post;
+use crate::systems::schedule::Step;
+use crate::systems::{Clock, Failure, Slots, Steadiness, Tally};
+use crate::workers::Workers;
+
+/// One problem being solved. It owns its world and its threads, and shares nothing with others.
+pub struct Simulation {
+    world: World,
+    scene: Scene,
+    derived: Derived,
+    axis_rules: [AxisRule; 2],
+    data_checksum: u64,
+}
+
+/// How a simulation has gone so far, over all its ranks.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// The share of the gas cells that are kinetic.
+    pub kinetic_fraction: f64,
+    /// Its highest value in any step.
+    pub kinetic_fraction_peak: f64,
+    /// Its mean over the steps.
+    pub kinetic_fraction_mean: f64,
+    /// How often a cell has changed regime.
+    pub regime_switches: u64,
+    /// How many cells the positivity limiter has acted on, summed over the steps.
+    pub limited_cells: u64,
+    /// The estimate of the relative change still to come, if the scene asks for a steady state.
+    pub residual: Option<f64>,
+    /// Whether that state has been reached.
+    pub steady: bool,
+    /// What this rank alone has sent to its neighbours' halos since it started.
+    pub halo_bytes_sent: u64,
+}
+
+impl Simulation {
+    /// Sets a scene up to run on all cores. [`builder`](Self::builder) has the options.
+    pub fn new(scene: &Scene) -> Result<Self> {
+        Self::builder(scene).build()
+    }
+
+    /// Starts setting a scene up.
+    pub fn builder(scene: &Scene) -> Builder {
+        Builder::new(scene)
+    }
+
+    /// Takes one step, even past the scene's end. On an error the gas is as it was before.
+    pub fn step(&mut self) -> Result<()> {
+        self.step_towards(f64::INFINITY)
+    }
+
+    /// Takes one step, shortened if need be so as not to pass `time`; none if that has been reached.
+    pub fn step_towards(&mut self, time: f64) -> Result<()> {
+        if time.is_nan() {
+            return Err(Error::input("the time to advance to is not a number"));
+        }
+        if self.has_reached(time) {
+            return Ok(());
+        }
+        Slots::settle(&mut self.world)?;
+        self.world.resource_mut::<Clock>().goal = time;
+        self.world.resource::<Workers>().clone().install(|| self.world.run_schedule(Step));
+        // Nothing else drains the log of removed components, which would grow with every switch.
+        self.world.clear_trackers();
+        self.world.resource_mut::<Failure>().0.take().map_or(Ok(()), Err)
+    }
+
+    /// Steps until exactly `time`, which may lie past the scene's end.
+    pub fn advance_to(&mut self, time: f64) -> Result<()> {
+        while !self.has_reached(time) {
+            self.step_towards(time)?;
+        }
+        Ok(())
+    }
+
+    /// Steps until [`is_finished`](Self::is_finished).
+    pub fn run(&mut self) -> Result<()> {
+        self.run_with(|_| ControlFlow::<()>::Continue(())).map(drop)
+    }
+
+    /// As [`run`](Self::run), and calls `observer` after each step. If that breaks, so does the run,
+    /// which can be taken up again later.
+    pub fn run_with<B>(
+        &mut self,
+        mut observer: impl FnMut(&mut Self) -> ControlFlow<B>,
+    ) -> Result<ControlFlow<B>> {
+        while !self.is_finished() {
+            self.step()?;
+            if let stop @ ControlFlow::Break(_) = observer(self) {
+                return Ok(stop);
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    /// Whether the simulation is at or past `time`, round-off aside.
+    pub fn has_reached(&self, time: f64) -> bool {
+        Stepping::has_reached(self.time(), time)
+    }
+
+    /// Whether the scene's end, or the steady state that it asks for, has been reached.
+    pub fn is_finished(&self) -> bool {
+        self.has_reached(self.scene.time.end) || self.is_steady()
+    }
+
+    fn is_steady(&self) -> bool {
+        self.scene
+            .time
+            .steady
+            .is_some_and(|tolerance| self.world.resource::<Steadiness>().is_within(tolerance))
+    }
+
+    /// Whether the time is one of the scene's output times. Steps land on each exactly.
+    pub fn is_at_output_time(&self) -> bool {
+        self.world.resource::<Stepping>().is_output_time(self.time())
+    }
+
+    /// The current time.
+    pub fn time(&self) -> f64 {
+        self.clock().time()
+    }
+
+    /// The time, the last step's size and the count of steps.
+    pub fn clock(&self) -> &Clock {
+        self.world.resource()
+    }
+
+    /// The scene being solved.
+    pub fn scene(&self) -> &Scene {
+        &self.scene
+    }
+
+    /// The numbers that follow from the scene.
+    pub fn derived(&self) -> &Derived {
+        &self.derived
+    }
+
+    /// The cells' layout.
+    pub fn grid(&self) -> &Grid {
+        self.world.resource()
+    }
+
+    /// The gas and its discrete velocities.
+    pub fn physics(&self) -> &Physics {
+        self.world.resource()
+    }
+
+    /// The processes that share the simulation.
+    pub fn ranks(&self) -> &Ranks {
+        self.world.resource()
+    }
+
+    /// How many threads this process gives it.
+    pub fn threads(&self) -> usize {
+        self.world.resource::<Workers>().threads()
+    }
+
+    /// The instruction set that its kinetic kernels use.
+    pub fn simd(&self) -> crate::simd::Simd {
+        self.physics().velocities.simd
+    }
+
+    /// What has looked wrong so far, each thing once.
+    pub fn warnings(&self) -> impl Iterator<Item = &str> {
+        self.world.resource::<Warnings>().messages()
+    }
+
+    /// The kinetic share and other counts.
+    pub fn statistics(&self) -> Statistics {
+        let (tally, steps) = (self.world.resource::<Tally>(), self.clock().steps());
+        let share = |cells: f64| cells / self.derived.gas_cells as f64;
+        Statistics {
+            kinetic_fraction: share(tally.kinetic_now as f64),
+            kinetic_fraction_peak: share(tally.kinetic_peak.max(tally.kinetic_now) as f64),
+            kinetic_fraction_mean: share(if steps == 0 {
+                tally.kinetic_now as f64
+            } else {
+                tally.kinetic_steps as f64 / steps as f64
+            }),
+            regime_switches: tally.switches,
+            limited_cells: tally.limited,
+            residual: self.world.resource::<Steadiness>().residual(),
+            steady: self.is_steady(),
+            halo_bytes_sent: self.world.resource::<Post>().bytes_sent,
+        }
+    }
+
+    /// The mass, momentum and energy in the domain, per unit depth.
+    pub fn totals(&self) -> Conserved {
+        let (mut fluid, mut kinetic) = (self.query::<&FluidState>(), self.query::<&KineticState>());
+        let (fluid, kinetic) = (fluid.query(&self.world), kinetic.query(&self.world));
+        let cells = || {
+            fluid
+                .iter()
+                .map(FluidState::conserved)
+                .chain(kinetic.iter().map(KineticState::conserved))
+                .map(Conserved::to_array)
+        };
+        Conserved::from_array(sum_over_ranks(self.ranks(), cells))
+            * self.grid().spacing().element_product()
+    }
+
+    fn query<D: bevy_ecs::query::QueryData>(&self) -> QueryState<D> {
+        self.world.try_query().expect("the solver's components are registered")
+    }
+}
+
+impl std::fmt::Debug for Simulation {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.debug_struct("Simulation")
+            .field("name", &self.scene.name)
+            .field("clock", self.clock())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,184 @@
+//! Applies the boundary conditions, and records what crosses each boundary face.
+
+use bevy_ecs::prelude::*;
+
+use super::kinetic_update::Scratch;
+use super::{Clock, FluidFluxes, Limited, Scratches, Trouble};
+use crate::boundary::{BoundaryKind, KineticFace, UNPHYSICAL};
+use crate::cells::{
+    CellIndex, Distributions, FaceDistributions, FaceLoad, FaceNumber, Load, Partition, Physics,
+    States,
+};
+use crate::geometry::{Grid, Side};
+use crate::numerics::transport;
+use crate::physics::{Moments, VelocityGrid};
+use crate::setup::{Stepping, Surfaces};
+use crate::workers::{HEAVY, LIGHT, Workers};
+
+/// The states outside each boundary face, for Euler stencils and for gradients.
+pub(super) fn fluid_ghosts(
+    (clock, grid, physics, surfaces): (Res<Clock>, Res<Grid>, Res<Physics>, Res<Surfaces>),
+    (partition, workers, trouble): (Res<Partition>, Res<Workers>, Res<Trouble>),
+    mut states: ResMut<States>,
+) {
+    let states = states.writer(&physics.gas);
+    workers.for_each_run(0..grid.faces.len(), LIGHT / 4, |numbers| {
+        for number in numbers {
+            let face = &grid.faces[number];
+            let second = Some(grid.next(face.site, face.side.opposite()))
+                .filter(|&site| grid.is_gas(site))
+                .unwrap_or(face.site);
+            if !partition.owns(face.site) && !partition.owns(second) {
+                continue;
+            }
+            let (condition, view) = surfaces.at(face, &physics.gas, clock.time());
+            let near = condition.outside(&view, &states.get(face.site));
+            let far = if condition.kind().is_solid() {
+                condition.outside(&view, &states.get(second))
+            } else {
+                near
+            };
+            if !near.is_physical() || !far.is_physical() {
+                trouble.blame(number, UNPHYSICAL);
+            }
+            states.set(grid.ghost(number), &near);
+            states.set(grid.ghost(number) + 1, &far);
+        }
+    });
+}
+
+/// The distribution at each boundary face near kinetic cells, and its ghost.
+pub(super) fn kinetic_faces(
+    (clock, grid, physics, surfaces, states): (
+        Res<Clock>,
+        Res<Grid>,
+        Res<Physics>,
+        Res<Surfaces>,
+        Res<States>,
+    ),
+    (stepping, limited, trouble): (Res<Stepping>, Res<Limited>, Res<Trouble>),
+    (workers, scratches): (Res<Workers>, Res<Scratches>),
+    distributions: Distributions,
+    mut faces: Query<(&FaceNumber, &mut FaceDistributions, &mut FaceLoad)>,
+) {
+    let velocities = &physics.velocities;
+    workers.each(
+        &mut faces,
+        2 * HEAVY,
+        |(&FaceNumber(number), FaceDistributions { values, ghost }, load)| {
+            let face = &grid.faces[number];
+            let (condition, view) = surfaces.at(face, &physics.gas, clock.time());
+            let is_limited = limited.cells.contains(&face.site);
+            if !is_limited || clock.pass == 0 {
+                let Scratch { workspace, spare: [interior, scratch, _], .. } =
+                    &mut *scratches.0.mine();
+                let (kind, first) = (condition.kind(), distributions.at(face.site));
+                let second = Some(grid.next(face.site, face.side.opposite()))
+                    .filter(|&site| grid.is_gas(site) && !is_limited);
+                carry_to_face(
+                    velocities,
+                    (kind, face.side),
+                    (first, second.map(|site| distributions.at(site))),
+                    interior,
+                    ghost,
+                );
+                values.fill(0.0);
+                velocities.add_half(face.side.axis, !face.side.high, 1.0, interior, values);
+                let (axis, enters_negative, inside) =
+                    (face.side.axis, face.side.high, states.get(face.site));
+                let mut molecules = KineticFace {
+                    velocities,
+                    workspace,
+                    axis,
+                    enters_negative,
+                    inside,
+                    interior,
+                    values,
+                    scratch,
+                    fault: None,
+                };
+                condition.incoming(&view, &mut molecules);
+                if let Some(cause) = molecules.fault {
+                    trouble.blame(number, cause);
+                }
+                match kind {
+                    BoundaryKind::Mirror => {}
+                    BoundaryKind::Outflow => ghost.copy_from_slice(values),
+                    BoundaryKind::Wall | BoundaryKind::Open => {
+                        transport::continue_through(velocities, first, values, ghost)
+                    }
+                }
+            }
+            if distributions.index.is_kinetic(face.site) {
+                let moments = Moments::third(velocities, values);
+                let flux = moments.flux(face.side.axis) * face.side.sign();
+                let work = flux.momentum.dot(condition.wall_velocity(&view));
+                record(load, (&clock, &stepping), Load { flux, work, gas: moments.conserved() });
+            }
+        },
+    );
+}
+
+/// Writes the gas's own distribution at the face from those of the first two cells, and at a
+/// mirror also the ghost. Without a second cell it is first order.
+fn carry_to_face(
+    velocities: &VelocityGrid,
+    (kind, side): (BoundaryKind, Side),
+    (first, second): (&[f64], Option<&[f64]>),
+    interior: &mut [f64],
+    ghost: &mut [f64],
+) {
+    if kind == BoundaryKind::Mirror {
+        velocities.mirror(side.axis, first, ghost);
+    }
+    match (kind, second) {
+        (BoundaryKind::Outflow, _) | (_, None) => interior.copy_from_slice(first),
+        (BoundaryKind::Mirror, Some(second)) => {
+            let stencil = if side.high {
+                [second, first, ghost, ghost]
+            } else {
+                [&*ghost, ghost, first, second]
+            };
+            transport::face_values(velocities, side.axis, stencil, interior);
+        }
+        (BoundaryKind::Wall | BoundaryKind::Open, Some(second)) => {
+            transport::extrapolate(velocities, second, first, interior)
+        }
+    }
+}
+
+pub(super) fn fluid_loads(
+    (clock, stepping, grid, physics): (Res<Clock>, Res<Stepping>, Res<Grid>, Res<Physics>),
+    (index, partition, states, fluxes, workers): (
+        Res<CellIndex>,
+        Res<Partition>,
+        Res<States>,
+        Res<FluidFluxes>,
+        Res<Workers>,
+    ),
+    mut faces: Query<(&FaceNumber, &mut FaceLoad)>,
+) {
+    workers.each(&mut faces, LIGHT, |(number, load)| {
+        let face = &grid.faces[number.0];
+        if partition.owns(face.site) && !index.is_kinetic(face.site) {
+            let flux =
+                fluxes.get(face.side.axis, grid.flux_slot(face.site, face.side)) * face.side.sign();
+            record(
+                load,
+                (&clock, &stepping),
+                Load { flux, work: 0.0, gas: physics.gas.conserved(&states.get(face.site)) },
+            );
+        }
+    });
+}
+
+/// With the scheme's own weights, so that the loads account exactly for what the gas gains.
+fn record(load: &mut FaceLoad, (clock, stepping): (&Clock, &Stepping), stage: Load) {
+    let weight = stepping.passes[clock.pass].flux_weight();
+    let so_far = if clock.pass == 0 { Load::default() } else { load.running };
+    load.running = Load {
+        flux: so_far.flux + stage.flux * weight,
+        work: so_far.work + stage.work * weight,
+        gas: so_far.gas + stage.gas * weight,
+    };
+}

@@ -1,0 +1,128 @@
+//! Coupling: what each regime takes from the other, apart from the buffers.
+
+use bevy_ecs::prelude::*;
+
+use super::kinetic_faces::KineticFaces;
+use super::{Clock, Failure, FluidFluxes, Scratches};
+use crate::cells::{FluidState, KineticStages, KineticState, Partition, Physics, Regime, States};
+use crate::geometry::{Cell, Grid, Side, Site};
+use crate::numerics::transport;
+use crate::physics::Moments;
+use crate::ranks::Ranks;
+use crate::scene::Coupling;
+use crate::setup::Stepping;
+use crate::workers::{LIGHT, Workers};
+
+/// Gives each fluid cell the moments of the kinetic flux at the faces that it shares with a
+/// kinetic cell. With one flux per face, the coupling conserves exactly.
+pub(super) fn share_fluxes(
+    (physics, partition, scratches): (Res<Physics>, Res<Partition>, Res<Scratches>),
+    faces: KineticFaces,
+    kinetic: Query<(&Cell, &KineticStages)>,
+    mut fluxes: ResMut<FluidFluxes>,
+) {
+    let (grid, index) = (&*faces.grid, &*faces.distributions.index);
+    if index.fluid_cells == 0 {
+        return;
+    }
+    for (cell, stages) in &kinetic {
+        for (side, flux) in Side::ALL
+            .into_iter()
+            .zip(stages.handed_over)
+            .filter_map(|(side, flux)| Some((side, flux?)))
+        {
+            fluxes.set(
+                side.axis,
+                grid.flux_slot(grid.next(cell.site(), side), side.opposite()),
+                flux,
+            );
+        }
+    }
+    // Another rank's kinetic cell hands nothing over: the same flux is computed again here.
+    let values = &mut scratches.0.mine().spare[0];
+    for remote in partition.halo().filter(|&site| index.is_kinetic(site)) {
+        for (site, side) in grid.sides().map(|side| (grid.next(remote, side), side.opposite())) {
+            if partition.owns(site) && index.regimes[site] == Regime::Fluid {
+                transport::face_values(
+                    &physics.velocities,
+                    side.axis,
+                    faces.stencil(site, side),
+                    values,
+                );
+                fluxes.set(
+                    side.axis,
+                    grid.flux_slot(site, side),
+                    Moments::third(&physics.velocities, values).flux(side.axis),
+                );
+            }
+        }
+    }
+}
+
+/// Makes the finished stage each kinetic cell's state, and shows its moments to the fluid.
+pub(super) fn finish_kinetic_stage(
+    (clock, stepping, physics, workers): (Res<Clock>, Res<Stepping>, Res<Physics>, Res<Workers>),
+    mut states: ResMut<States>,
+    mut cells: Query<(&Cell, &mut KineticState, &mut KineticStages)>,
+) {
+    let shown =
+        stepping.coupling == Coupling::EveryStage || clock.pass + 1 == stepping.passes.len();
+    let states = states.writer(&physics.gas);
+    workers.each(&mut cells, LIGHT / 2, |(cell, state, stages)| {
+        std::mem::swap(&mut state.distribution, &mut stages.sums[clock.pass]);
+        state.conserved = stages.next;
+        if shown {
+            states.set(cell.site(), &physics.gas.primitive(&state.conserved));
+        }
+    });
+}
+
+/// Present once code outside the solver may have changed the gas.
+#[derive(Resource)]
+pub(crate) struct OutsideWrites;
+
+pub(super) fn publish_outside_writes(world: &mut World) {
+    let ranks = world.resource::<Ranks>().clone();
+    let spoilt = if world.contains_resource::<OutsideWrites>() { publish_all(world) } else { None };
+    let cause = "its gas was set to a density or temperature that is not a positive number";
+    let outcome = spoilt.map_or(Ok(()), |site| {
+        Err(world.resource::<Clock>().non_physical(world.resource::<Grid>(), site, cause.into()))
+    });
+    if let Err(error) = ranks.agree(outcome) {
+        world.resource_mut::<Failure>().0.get_or_insert(error);
+    }
+}
+
+/// Shows every cell's state anew, and returns the first site whose gas is not physical.
+pub(super) fn publish_all(world: &mut World) -> Option<Site> {
+    world.run_system_cached(publish).expect("the solver's resources are in place")
+}
+
+fn publish(
+    (physics, workers): (Res<Physics>, Res<Workers>),
+    mut states: ResMut<States>,
+    mut fluid: Query<(&Cell, &FluidState)>,
+    mut kinetic: Query<(&Cell, &KineticState)>,
+) -> Option<Site> {
+    let states = states.writer(&physics.gas);
+    let show = |cell: &Cell, conserved| {
+        let state = physics.gas.primitive(conserved);
+        states.set(cell.site(), &state);
+        if state.is_physical() { Site::MAX } else { cell.site() }
+    };
+    let in_fluid = workers.fold_query(
+        &mut fluid,
+        LIGHT,
+        Site::MAX,
+        |(cell, state)| show(cell, &state.0),
+        Site::min,
+    );
+    let in_kinetic = workers.fold_query(
+        &mut kinetic,
+        LIGHT,
+        Site::MAX,
+        |(cell, state)| show(cell, &state.conserved),
+        Site::min,
+    );
+    Some(in_fluid.min(in_kinetic)).filter(|&site| site != Site::MAX)
+}

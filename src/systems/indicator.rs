@@ -1,0 +1,68 @@
+//! Indicator evaluation: where the Euler equations fail, and where they hold again.
+
+use bevy_ecs::prelude::*;
+use glam::DVec2;
+
+use super::Scratches;
+use super::switch::CALM_STEPS;
+use crate::cells::{Calm, Fluid, KineticState, Neighbours, Physics, RegimeRequest};
+use crate::geometry::{Cell, Grid};
+use crate::physics::State;
+use crate::physics::indicator::{Gradients, breakdown};
+use crate::setup::{RegimePolicy, Thresholds};
+use crate::workers::{HEAVY, LIGHT, Workers};
+
+/// A kinetic cell counts as calm only below this share of `eta`, so that one near the threshold
+/// does not flicker.
+const HYSTERESIS: f64 = 0.9;
+
+/// Present once the user has replaced the criterion.
+#[derive(Resource)]
+pub(crate) struct OwnIndicator;
+
+pub(super) fn evaluate(
+    (policy, replaced): (Res<RegimePolicy>, Option<Res<OwnIndicator>>),
+    (grid, physics, workers, scratches): (Res<Grid>, Res<Physics>, Res<Workers>, Res<Scratches>),
+    neighbours: Neighbours,
+    mut fluid: Query<(&Cell, &mut RegimeRequest), With<Fluid>>,
+    mut kinetic: Query<(&Cell, &KineticState, &Calm, &mut RegimeRequest), Without<Fluid>>,
+) {
+    let (RegimePolicy::Adaptive(Thresholds { eta, delta, first_order }), None) =
+        (*policy, replaced)
+    else {
+        return;
+    };
+    let per_width = 0.5 / grid.spacing();
+    let indicator = |cell: &Cell| {
+        let [left, right, bottom, top] = &neighbours.around(cell);
+        let slope = |of: fn(&State) -> f64| {
+            DVec2::new(of(right) - of(left), of(top) - of(bottom)) * per_width
+        };
+        let gradients = Gradients {
+            velocity_x: slope(|state| state.velocity.x),
+            velocity_y: slope(|state| state.velocity.y),
+            theta: slope(State::theta),
+            pressure: slope(|state| state.pressure),
+        };
+        breakdown(&physics.gas, &neighbours.state(cell), &gradients, first_order)
+    };
+    workers.each(&mut fluid, LIGHT, |(cell, request)| {
+        *request = if indicator(cell) > eta { RegimeRequest::Kinetic } else { RegimeRequest::Keep };
+    });
+    workers.each(&mut kinetic, 8 * HEAVY, |(cell, state, calm, request)| {
+        let near_equilibrium = || {
+            let scratch = &mut *scratches.0.mine();
+            let own = neighbours.state(cell);
+            scratch.workspace.distance_from_equilibrium(
+                &physics.velocities,
+                &own,
+                &state.distribution,
+                &mut scratch.spare[0],
+            ) <= delta
+        };
+        // The distance costs a Maxwellian, so it is taken only when it would decide.
+        let calm =
+            indicator(cell) <= HYSTERESIS * eta && (calm.0 + 1 < CALM_STEPS || near_equilibrium());
+        *request = if calm { RegimeRequest::Fluid } else { RegimeRequest::Keep };
+    });
+}

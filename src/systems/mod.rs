@@ -1,0 +1,35 @@
+//! The systems of a step, one job to a file. [`schedule`] puts them in order.
+
+mod boundaries;
+mod buffers;
+mod clock;
+mod coupling;
+pub(crate) mod exchange;
+mod fluid_fluxes;
+mod fluid_update;
+mod indicator;
+mod kinetic_faces;
+mod kinetic_update;
+mod limiter;
+pub(crate) mod rebalance;
+pub(crate) mod schedule;
+mod slots;
+mod sources;
+mod stages;
+mod steady;
+mod switch;
+mod timestep;
+mod watch;
+
+pub use clock::Clock;
+pub(crate) use clock::Failure;
+pub(crate) use coupling::OutsideWrites;
+pub(crate) use fluid_fluxes::FluidFluxes;
+pub(crate) use indicator::OwnIndicator;
+pub(crate) use kinetic_update::Scratches;
+pub(crate) use limiter::{Limited, Trouble};
+pub use schedule::{StageSet, StepSet};
+pub(crate) use slots::Slots;
+pub(crate) use sources::BodyForce;
+pub(crate) use steady::Steadiness;
+pub(crate) use switch::{Pinned, Tally};

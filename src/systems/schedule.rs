@@ -1,0 +1,132 @@
+//! The whole algorithm: what happens in a step, and in each of its IMEX stages.
+
+use bevy_ecs::prelude::*;
+use bevy_ecs::schedule::ScheduleLabel;
+
+use super::clock::healthy;
+use super::slots::{self, Slots};
+use super::*;
+
+#[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Step;
+
+#[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Stage;
+
+/// The parts of a step, in order. Systems that you add to one run after the solver's own.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum StepSet {
+    /// Yours. The gas may be changed here.
+    Before,
+    /// Evens out the ranks' work, and brings [`Neighbours`](crate::Neighbours) up to date.
+    Prepare,
+    /// Fills in each cell's [`RegimeRequest`](crate::RegimeRequest).
+    Indicator,
+    /// Changes regimes, which happens nowhere else.
+    RegimeSwitch,
+    /// Chooses the size of the step.
+    Timestep,
+    /// Runs the [`StageSet`]s once per stage, and advances the clock.
+    Stages,
+    /// Yours. The gas may be changed here.
+    After,
+}
+
+/// The parts of one IMEX stage, in order. Systems that you add to one run after the solver's own.
+///
+/// The positivity limiter may start a step again, so keep running totals in [`StepSet::After`].
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum StageSet {
+    /// Yours. The cells hold the stage's values, and the clock its time.
+    Before,
+    /// Fetches the cells of other ranks that stencils reach.
+    HaloExchange,
+    /// Gives fluid cells near kinetic ones their Maxwellians.
+    BufferReconstruction,
+    /// Applies the boundary conditions.
+    Boundaries,
+    /// Fills in each cell's [`Source`](crate::Source).
+    Sources,
+    /// Transport and collisions in kinetic cells; then the Euler equations in fluid cells, with
+    /// the kinetic flux at every face that the two share.
+    StageUpdate,
+    /// Shows the kinetic cells' new moments to the fluid.
+    Coupling,
+    /// Yours. The cells hold the next stage's values.
+    After,
+}
+
+pub(crate) fn install(world: &mut World) {
+    use {StageSet as Stg, StepSet as Stp};
+
+    let mut step = slots::schedule(Step);
+    step.configure_sets(
+        (
+            Stp::Before,
+            Stp::Prepare,
+            Stp::Indicator,
+            Stp::RegimeSwitch,
+            Stp::Timestep,
+            Stp::Stages,
+            Stp::After,
+        )
+            .chain(),
+    );
+    step.configure_sets((
+        Stp::Indicator.run_if(healthy),
+        Stp::RegimeSwitch.run_if(healthy),
+        Stp::Timestep.run_if(healthy),
+    ));
+    step.configure_sets((Stp::Stages.run_if(healthy), Stp::After.run_if(healthy)));
+    let prepare = (
+        rebalance::rebalance,
+        coupling::publish_outside_writes,
+        exchange::states,
+        boundaries::fluid_ghosts,
+    );
+    step.add_systems((
+        slots::own(Stp::Prepare, prepare.chain()),
+        slots::own(Stp::Indicator, indicator::evaluate),
+        slots::own(Stp::RegimeSwitch, switch::switch_regimes),
+        slots::own(Stp::Timestep, (timestep::choose, watch::velocity_grid).chain()),
+        slots::own(Stp::Stages, (stages::run, steady::check.run_if(healthy)).chain()),
+    ));
+
+    let mut stage = slots::schedule(Stage);
+    stage.configure_sets(
+        (
+            Stg::Before,
+            Stg::HaloExchange,
+            Stg::BufferReconstruction,
+            Stg::Boundaries,
+            Stg::Sources,
+            Stg::StageUpdate,
+            Stg::Coupling,
+            Stg::After,
+        )
+            .chain(),
+    );
+    let fluid = (
+        fluid_fluxes::compute,
+        coupling::share_fluxes,
+        boundaries::fluid_loads,
+        fluid_update::update,
+    );
+    stage.add_systems((
+        slots::own(Stg::HaloExchange, exchange::states_and_distributions),
+        slots::own(Stg::BufferReconstruction, buffers::reconstruct),
+        slots::own(Stg::Boundaries, (boundaries::fluid_ghosts, boundaries::kinetic_faces).chain()),
+        slots::own(Stg::Sources, sources::reset),
+        slots::own(
+            Stg::StageUpdate,
+            (limiter::freeze_fluxes, kinetic_update::update, fluid.chain()).chain(),
+        ),
+        slots::own(Stg::Coupling, coupling::finish_kinetic_stage),
+    ));
+
+    world.add_schedule(step);
+    world.add_schedule(stage);
+    world.insert_resource(Slots::default());
+}

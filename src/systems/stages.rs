@@ -1,0 +1,140 @@
+//! Runs the stages of a step, and starts it again if one would leave gas that is not positive.
+
+use bevy_ecs::prelude::*;
+
+use super::schedule::Stage;
+use super::{Clock, Failure, Limited, Tally, Trouble, coupling};
+use crate::cells::{
+    CellIndex, FaceLoad, FluidStages, FluidState, KineticStages, KineticState, Partition, Regime,
+    States,
+};
+use crate::error::{Error, Result};
+use crate::geometry::{Grid, Site};
+use crate::physics::Misfit;
+use crate::ranks::Ranks;
+use crate::setup::{Stepping, Surfaces, Warnings};
+
+/// How often the limited region may grow within one step.
+const MOST_ATTEMPTS: usize = 24;
+/// How often an automatic step may be halved when first-order fluxes are not enough.
+const MOST_HALVINGS: usize = 12;
+
+pub(super) fn run(world: &mut World, loads: &mut QueryState<&mut FaceLoad>) {
+    let outcome = run_until_positive(world);
+    let limited = std::mem::take(&mut *world.resource_mut::<Limited>());
+    let mut clock = world.resource_mut::<Clock>();
+    (clock.pass, clock.into_step) = (0, 0.0);
+    if let Err(error) = outcome {
+        world.resource_mut::<Failure>().0 = Some(error);
+        return;
+    }
+    (clock.start, clock.steps) = (clock.finish, clock.steps + 1);
+    loads.iter_mut(world).for_each(|mut load| load.last = load.running);
+    let mut tally = world.resource_mut::<Tally>();
+    tally.kinetic_peak = tally.kinetic_peak.max(tally.kinetic_now);
+    tally.kinetic_steps += tally.kinetic_now;
+    tally.limited += limited.cells.len() as u64;
+}
+
+fn run_until_positive(world: &mut World) -> Result<()> {
+    let (mut attempts, mut halvings) = (0, 0);
+    loop {
+        let troubled = attempt(world).inspect_err(|_| restore(world))?;
+        if troubled.is_empty() {
+            return Ok(());
+        }
+        restore(world);
+        attempts += 1;
+        let automatic = world.resource::<Stepping>().fixed.is_none();
+        let mut limited = world.resource_mut::<Limited>();
+        let beyond_help = troubled
+            .iter()
+            .copied()
+            .find(|site| attempts > MOST_ATTEMPTS || limited.cells.contains(site));
+        match beyond_help {
+            None => limited.cells.extend(troubled),
+            Some(site) if !automatic || halvings == MOST_HALVINGS => {
+                return Err(diagnose(world, site));
+            }
+            Some(_) => {
+                (attempts, halvings) = (0, halvings + 1);
+                let mut clock = world.resource_mut::<Clock>();
+                clock.dt *= 0.5;
+                clock.finish = clock.start + clock.dt;
+            }
+        }
+    }
+}
+
+/// Runs stages until one leaves cells in trouble, and returns those of all ranks.
+fn attempt(world: &mut World) -> Result<Vec<Site>> {
+    for pass in 0..world.resource::<Stepping>().passes.len() {
+        let fraction = world.resource::<Stepping>().passes[pass].time;
+        let mut clock = world.resource_mut::<Clock>();
+        (clock.pass, clock.into_step) = (pass, fraction * clock.dt);
+        world.run_schedule(Stage);
+
+        let ((cells, boundary), ranks) =
+            (world.resource::<Trouble>().take(), world.resource::<Ranks>());
+        if ranks.any(!cells.is_empty() || boundary.is_some()) {
+            ranks.agree(
+                boundary.map_or(Ok(()), |(face, cause)| Err(blame_boundary(world, face, cause))),
+            )?;
+            let mut cells = ranks.all_gather(&cells);
+            cells.sort_unstable();
+            return Ok(cells);
+        }
+    }
+    Ok(Vec::new())
+}
+
+/// Puts every cell back to the start of the step, after at least one stage.
+fn restore(world: &mut World) {
+    for (mut state, stages) in world.query::<(&mut FluidState, &FluidStages)>().iter_mut(world) {
+        state.0 = stages.0[0];
+    }
+    for (mut state, mut stages) in
+        world.query::<(&mut KineticState, &mut KineticStages)>().iter_mut(world)
+    {
+        std::mem::swap(&mut state.distribution, &mut stages.sums[0]);
+        state.conserved = stages.start;
+    }
+    coupling::publish_all(world);
+}
+
+fn blame_boundary(world: &World, face: usize, cause: &str) -> Error {
+    let grid = world.resource::<Grid>();
+    let name = &world.resource::<Surfaces>().0[grid.faces[face].surface].name;
+    world.resource::<Clock>().non_physical(
+        grid,
+        grid.faces[face].site,
+        format!("the boundary `{name}` cannot be applied: {cause}"),
+    )
+}
+
+fn diagnose(world: &World, site: Site) -> Error {
+    let (state, warnings) = (world.resource::<States>().get(site), world.resource::<Warnings>());
+    let owned = world.resource::<Partition>().owns(site);
+    let own = [
+        state.density,
+        state.pressure,
+        f64::from(world.resource::<CellIndex>().regimes[site] == Regime::Kinetic),
+    ];
+    let [density, pressure, kinetic] =
+        world.resource::<Ranks>().max(if owned { own } else { [0.0; 3] });
+    let likely = if warnings.has("step") {
+        "the step is past the stability limit; use `step: Auto` or a smaller one"
+    } else if kinetic == 1.0 && Misfit::ALL.iter().any(|misfit| warnings.has(misfit.topic())) {
+        "the gas does not fit the velocity grid; see the warnings"
+    } else if world.resource::<Stepping>().fixed.is_some() {
+        "the step is too large for this flow; use `step: Auto` or a smaller one"
+    } else {
+        "a source term removes more than the cell holds, or the gas has reached vacuum"
+    };
+    let regime = if kinetic == 1.0 { "kinetic" } else { "fluid" };
+    let cause = format!(
+        "its density or temperature would turn negative or undefined, even with first-order fluxes \
+         (a {regime} cell, with density {density:.4e} and pressure {pressure:.4e} before the step)\n  likely cause: {likely}"
+    );
+    world.resource::<Clock>().non_physical(world.resource(), site, cause)
+}

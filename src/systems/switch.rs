@@ -1,0 +1,86 @@
+//! Regime switch: turns cells kinetic or fluid as the indicator asks, conserving exactly.
+
+use bevy_ecs::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::{Failure, exchange};
+use crate::cells::{Calm, CellIndex, Fluid, Kinetic, Physics, RegimeRequest, lifecycle};
+use crate::geometry::{Cell, Grid, Site};
+use crate::ranks::Ranks;
+use crate::setup::{Budget, RegimePolicy};
+
+/// For how many steps in a row a cell must be asked before it turns fluid.
+pub(super) const CALM_STEPS: u8 = 10;
+
+/// The cells that a boundary keeps kinetic, in ascending order.
+#[derive(Resource)]
+pub(crate) struct Pinned(pub Vec<Site>);
+
+/// Counts over all ranks and all steps so far.
+#[derive(Resource, Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Tally {
+    pub kinetic_now: u64,
+    pub kinetic_peak: u64,
+    /// Kinetic cells, summed over steps.
+    pub kinetic_steps: u64,
+    pub switches: u64,
+    /// Cells that the limiter acted on, summed over steps.
+    pub limited: u64,
+}
+
+type Requests<'a> = (&'a Cell, &'a RegimeRequest);
+
+pub(super) fn switch_regimes(
+    world: &mut World,
+    fluid: &mut QueryState<Requests, With<Fluid>>,
+    kinetic: &mut QueryState<(Requests, &mut Calm), With<Kinetic>>,
+) {
+    let policy = *world.resource::<RegimePolicy>();
+    if !matches!(policy, RegimePolicy::Adaptive(_))
+        || !policy.may_be_kinetic(&world.resource::<Physics>().gas)
+    {
+        return;
+    }
+    let mut changed = Vec::new();
+    fluid
+        .iter(world)
+        .filter(|(_, request)| **request == RegimeRequest::Kinetic)
+        .for_each(|(cell, _)| changed.push(cell.site()));
+    let rising = changed.len();
+    world.resource_scope(|world, pinned: Mut<Pinned>| {
+        for ((cell, request), mut calm) in kinetic.iter_mut(world) {
+            let may_go =
+                *request == RegimeRequest::Fluid && pinned.0.binary_search(&cell.site()).is_err();
+            calm.0 = if may_go { calm.0.saturating_add(1) } else { 0 };
+            changed.extend((calm.0 >= CALM_STEPS).then(|| cell.site()));
+        }
+    });
+
+    let (index, ranks) = (world.resource::<CellIndex>(), world.resource::<Ranks>());
+    let kinetic_next = index.kinetic_cells + rising - (changed.len() - rising);
+    let admitted = world
+        .resource::<Budget>()
+        .admit_growth(index.fluid_cells + index.kinetic_cells, kinetic_next);
+    let [kinetic_total, switches, refusals] = ranks
+        .sum([kinetic_next, changed.len(), admitted.is_err().into()].map(|count| count as i128));
+    if refusals > 0 {
+        world.resource_mut::<Failure>().0 = ranks.agree(admitted).err();
+        return;
+    }
+    if switches == 0 {
+        return;
+    }
+    let mut tally = world.resource_mut::<Tally>();
+    tally.kinetic_now = kinetic_total as u64;
+    tally.switches += switches as u64;
+
+    // Those that leave go first, so that their memory serves those that come.
+    changed.iter().rev().for_each(|&site| lifecycle::switch(world, site));
+    exchange::regimes(world, &mut changed);
+    let grid = world.resource::<Grid>();
+    let mut touched: Vec<Site> =
+        changed.iter().flat_map(|&site| grid.within_reach(site).chain([site])).collect();
+    touched.sort_unstable();
+    touched.dedup();
+    lifecycle::refresh_buffers(world, touched);
+}

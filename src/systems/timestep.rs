@@ -1,0 +1,60 @@
+//! Chooses the size of the step.
+
+use bevy_ecs::prelude::*;
+
+use super::Clock;
+use super::watch::WATCH_STEPS;
+use crate::cells::{CellIndex, Fluid, Kinetic, Partition, Physics, States};
+use crate::geometry::{Cell, Grid};
+use crate::ranks::Ranks;
+use crate::setup::{Speeds, Stepping, Warnings};
+use crate::workers::{LIGHT, Workers};
+
+/// A step that would stop this close to a landing time stretches to reach it.
+const STRETCH: f64 = 1e-7;
+
+pub(super) fn choose(
+    (grid, physics, states, stepping): (Res<Grid>, Res<Physics>, Res<States>, Res<Stepping>),
+    (index, partition, ranks, workers): (Res<CellIndex>, Res<Partition>, Res<Ranks>, Res<Workers>),
+    (mut clock, mut warnings): (ResMut<Clock>, ResMut<Warnings>),
+    mut fluid: Query<&Cell, With<Fluid>>,
+    mut kinetic: Query<&Cell, With<Kinetic>>,
+) {
+    let mut measure = || {
+        let wave_rate = |site| grid.crossing_rate(states.wave_speeds(site));
+        let in_cells =
+            workers.fold_query(&mut fluid, 4 * LIGHT, 0.0, |cell| wave_rate(cell.site()), f64::max);
+        let fluid_faces = grid
+            .faces
+            .iter()
+            .enumerate()
+            .filter(|(_, face)| partition.owns(face.site) && !index.is_kinetic(face.site));
+        let in_all =
+            fluid_faces.map(|(number, _)| wave_rate(grid.ghost(number))).fold(in_cells, f64::max);
+        let collision_time = |cell: &Cell| physics.gas.collision_time(&states.get(cell.site()));
+        let shortest =
+            workers.fold_query(&mut kinetic, LIGHT, f64::INFINITY, collision_time, f64::min);
+        let [wave_rate, negated] = ranks.max([in_all, -shortest]);
+        Speeds { wave_rate, collision_time: negated.is_finite().then_some(-negated) }
+    };
+    let landing = stepping.next_landing(clock.start, clock.goal);
+    let remaining = landing - clock.start;
+    let dt = match stepping.fixed {
+        Some(dt) => {
+            if clock.steps.is_multiple_of(WATCH_STEPS) {
+                stepping.warn_if_unstable(measure(), &mut warnings);
+            }
+            dt
+        }
+        None => {
+            let dt = stepping.limits(measure()).1;
+            // Two even steps rather than a full one and a sliver.
+            if remaining > dt { dt.min(0.5 * remaining) } else { dt }
+        }
+    };
+    (clock.dt, clock.finish) = if remaining <= dt * (1.0 + STRETCH) {
+        (remaining, landing)
+    } else {
+        (dt, clock.start + dt)
+    };
+}

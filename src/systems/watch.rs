@@ -1,0 +1,68 @@
+//! Warns when the gas outgrows the velocity grid, or gets too cold for it.
+
+use bevy_ecs::prelude::*;
+use glam::DVec2;
+
+use super::Clock;
+use crate::cells::{Kinetic, Physics, States};
+use crate::geometry::{Cell, Grid};
+use crate::physics::{Misfit, State};
+use crate::ranks::Ranks;
+use crate::setup::{MOST_MISFIT, Warnings};
+use crate::workers::{HEAVY, Workers};
+
+/// Checks that only lead to a warning run once in this many steps.
+pub(super) const WATCH_STEPS: u64 = 16;
+
+pub(super) fn velocity_grid(
+    (clock, grid, physics, states): (Res<Clock>, Res<Grid>, Res<Physics>, Res<States>),
+    (ranks, workers): (Res<Ranks>, Res<Workers>),
+    mut warnings: ResMut<Warnings>,
+    mut kinetic: Query<&Cell, With<Kinetic>>,
+) {
+    let open = Misfit::ALL.map(|misfit| !warnings.has(misfit.topic()));
+    if !clock.steps.is_multiple_of(WATCH_STEPS) || open == [false; 2] {
+        return;
+    }
+    // Per kind of misfit, the worst error and its site. The site breaks ties the same way each run.
+    let worse = |a: (f64, usize), b: (f64, usize)| if b > a { b } else { a };
+    let of_cell = |cell: &Cell| {
+        let (state, mut worst) = (states.get(cell.site()), [(0.0, 0); 2]);
+        for (axis, speed) in physics.velocities.axes.iter().zip(state.velocity.to_array()) {
+            let (error, misfit) = axis.misfit(speed, state.theta());
+            worst[misfit as usize] = worse(worst[misfit as usize], (error, cell.site()));
+        }
+        worst
+    };
+    let worst = workers.fold_query(&mut kinetic, 8 * HEAVY, [(0.0, 0); 2], of_cell, |a, b| {
+        [worse(a[0], b[0]), worse(a[1], b[1])]
+    });
+    for ((error, site), open) in worst.into_iter().zip(open) {
+        if open && ranks.any(error > MOST_MISFIT) {
+            let State { density, velocity, pressure } = states.get(site);
+            let all = ranks.all_gather(&[[
+                error,
+                site as f64,
+                density,
+                velocity.x,
+                velocity.y,
+                pressure,
+            ]]);
+            let Some([_, site, density, x, y, pressure]) =
+                all.into_iter().reduce(|a, b| if b > a { b } else { a })
+            else {
+                continue;
+            };
+            let cell = grid.cell(site as usize);
+            let place = || {
+                format!(
+                    "in cell {:?}, at {:.4} and t = {:.4e},",
+                    cell.index(),
+                    grid.center(&cell),
+                    clock.time()
+                )
+            };
+            warnings.add_misfit(&physics, &State::new(density, DVec2::new(x, y), pressure), place);
+        }
+    }
+}
