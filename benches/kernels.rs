@@ -17,7 +17,7 @@ mod floor;
 use divan::Bencher;
 use divan::counter::ItemsCount;
 use glam::DVec2;
-use numerics::transport::{self, Crossing};
+use numerics::transport::{self, Crossing, Destination};
 use numerics::{euler_flux, stage_sum};
 use physics::{
     Axis, CollisionModel, Gas, Moments, PowerLaw, State, VelocityGrid, Workspace, collisions,
@@ -31,13 +31,8 @@ fn main() {
 
 /// The paper's velocity grid, and the Maxwellians of a few neighbouring cells on it.
 fn cells() -> (VelocityGrid, [Aligned; 4]) {
-    let grid = VelocityGrid::new(
-        [(); 2].map(|()| Axis::uniform(-8.0, 8.0, 32)),
-        2,
-        Simd::default(),
-        1.0,
-        1.0,
-    );
+    let grid =
+        VelocityGrid::new([(); 2].map(|()| Axis::uniform(-8.0, 8.0, 32)), 2, Simd::default(), 1.0);
     let cells = [1.0, 1.1, 1.3, 1.2].map(|density| {
         let mut f = grid.new_distribution();
         Workspace::new(&grid).maxwellian(
@@ -68,7 +63,14 @@ fn transport_of_a_cell(bencher: Bencher) {
     per_node(bencher, &grid).bench_local(|| {
         let crossings =
             [&mut x, &mut y].map(|face| Some(Crossing { stencil, face, dt_over_dx: 0.1 }));
-        transport::cell_change(&grid, crossings, &mut change);
+        let to = Destination {
+            change: &mut change,
+            sum: &mut sum,
+            start: None,
+            weight: 0.5,
+            upcoming: stencil,
+        };
+        transport::transport_cell(&grid, crossings, to);
     });
 }
 

@@ -9,7 +9,7 @@
 mod simd;
 #[path = "../src/numerics"]
 mod numerics {
-    #[allow(unused_imports)]
+    #[allow(dead_code, unused_imports)]
     pub mod cweno;
 }
 

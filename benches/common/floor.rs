@@ -29,7 +29,7 @@ impl Floor {
                 let cells = isa.chunks(a).iter().zip(isa.chunks(b)).zip(isa.chunks(c));
                 for (((a, b), c), face) in cells.zip(isa.chunks_mut(face)) {
                     let centre = isa.load(b);
-                    isa.store(cweno::face_value(isa.load(a), centre, isa.load(c), cweno::epsilon(centre, isa.splat(1e-40))), face);
+                    isa.store(cweno::face_value([isa.load(a), centre, isa.load(c)], cweno::epsilon(centre, isa.splat(1e-40))), face);
                 }
             });
         }

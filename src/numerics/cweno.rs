@@ -14,28 +14,33 @@ pub(crate) fn epsilon<V: Vector>(scale: V, floor: V) -> V {
     (scale * SMOOTH_SHARE).fma(scale, floor)
 }
 
-/// The value at the face between `centre` and `ahead`.
-///
-/// Blends the two one-sided lines and the central parabola with the linear weights 1/4, 1/4 and
-/// 1/2, each scaled by `1 + tau / (beta + epsilon)`, where `beta` is the Jiang–Shu smoothness and
-/// `tau` the squared second difference. One common denominator leaves a single division.
+/// The value at the face between the last two of three cells.
 #[inline(always)]
-pub(crate) fn face_value<V: Vector>(behind: V, centre: V, ahead: V, epsilon: V) -> V {
+pub(crate) fn face_value<V: Vector>(cells: [V; 3], epsilon: V) -> V {
+    blend(cells, front_share(cells, epsilon))
+}
+
+/// The nonlinear weights, as the share of the front line's slope that they amount to: 2/3 where all
+/// is smooth.
+///
+/// The two one-sided lines and the central parabola have the linear weights 1/4, 1/4 and 1/2. A
+/// line's weight is scaled by `1 + tau / (beta + epsilon)`, where `beta` is its squared slope and
+/// `tau` 4/3 of the squared second difference. The parabola's stays as it is: it is never the
+/// smoothest at a jump. Over a common denominator that takes a single division.
+#[inline(always)]
+pub(crate) fn front_share<V: Vector>([behind, centre, ahead]: [V; 3], epsilon: V) -> V {
     let (back, front) = (centre - behind, ahead - centre);
     let bend = front - back;
-    let tau = bend * bend;
-    let rough_back = back.fma(back, epsilon);
-    let rough_front = front.fma(front, epsilon);
-    // Twice the parabola's roughness.
-    let rough_both = tau.fma(tau.constant(5.0 / 3.0), rough_back + rough_front);
-    let product = rough_back * rough_front;
-    let weight_front = tau.fma(rough_back, product) * rough_both;
-    let half_weight_both = (rough_both + (tau + tau)) * product;
-    let weight_both = half_weight_both + half_weight_both;
-    let total = tau.fma(rough_front, product).fma(rough_both, weight_front + weight_both);
-    // The three candidates are the back line plus 0, 1/2 and 5/12 of the bend.
-    let share = weight_both.fma(tau.constant(5.0 / 6.0), weight_front) / total;
-    bend.fma(share, back).fma(tau.constant(0.5), centre)
+    let (rough_back, rough_front) = (back.fma(back, epsilon), front.fma(front, epsilon));
+    let towards_front = rough_back * rough_front.fma(bend.constant(2.0), bend * bend);
+    towards_front / rough_front.fma(bend.fma(bend, rough_back), towards_front)
+}
+
+/// The face value for given weights.
+#[inline(always)]
+pub(crate) fn blend<V: Vector>([behind, centre, ahead]: [V; 3], front_share: V) -> V {
+    let (back, front) = (centre - behind, ahead - centre);
+    (front - back).fma(front_share, back).fma(back.constant(0.5), centre)
 }
 
 #[cfg(test)]
@@ -46,7 +51,7 @@ mod tests {
     fn reconstruct([behind, centre, ahead]: [f64; 3]) -> f64 {
         vectorized!(Simd::default(), isa => {
             let epsilon = epsilon(isa.splat(centre), isa.splat(1e-40));
-            let value = face_value(isa.splat(behind), isa.splat(centre), isa.splat(ahead), epsilon);
+            let value = face_value([isa.splat(behind), isa.splat(centre), isa.splat(ahead)], epsilon);
             value.sum() / isa.splat(1.0).sum()
         })
     }
@@ -59,10 +64,10 @@ mod tests {
             let (a, b) = (c - l, r - c);
             let parabola = c + a / 6.0 + b / 3.0;
             let candidates = [c + a / 2.0, c + b / 2.0, 2.0 * parabola - c - (a + b) / 4.0];
-            let beta = [a * a, b * b, 13.0 / 12.0 * (b - a).powi(2) + (a + b).powi(2) / 4.0];
-            let weight = |k: usize| {
-                [0.25, 0.25, 0.5][k] * (1.0 + (b - a).powi(2) / (beta[k] + SMOOTH_SHARE * c * c))
+            let line = |slope: f64| {
+                0.25 * (1.0 + 4.0 / 3.0 * (b - a).powi(2) / (slope * slope + SMOOTH_SHARE * c * c))
             };
+            let weight = |k: usize| [line(a), line(b), 0.5][k];
             let expected = (0..3).map(|k| weight(k) * candidates[k]).sum::<f64>()
                 / (0..3).map(weight).sum::<f64>();
             assert!((reconstruct([l, c, r]) - expected).abs() < 1e-14);

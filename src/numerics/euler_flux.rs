@@ -72,18 +72,20 @@ fn kernel<I: Isa, const RECONSTRUCT: bool>(
             let mut rightward = speed.fma(b.conserved[q], b.flux[q]);
             let mut leftward = (-speed).fma(c.conserved[q], c.flux[q]);
             if RECONSTRUCT {
-                rightward = cweno::face_value(
+                let from_left = [
                     speed.fma(a.conserved[q], a.flux[q]),
                     rightward,
                     speed.fma(c.conserved[q], c.flux[q]),
-                    cweno::epsilon(speed * b.scale[q], no_floor),
-                );
-                leftward = cweno::face_value(
+                ];
+                let from_right = [
                     (-speed).fma(d.conserved[q], d.flux[q]),
                     leftward,
                     (-speed).fma(b.conserved[q], b.flux[q]),
-                    cweno::epsilon(speed * c.scale[q], no_floor),
-                );
+                ];
+                rightward =
+                    cweno::face_value(from_left, cweno::epsilon(speed * b.scale[q], no_floor));
+                leftward =
+                    cweno::face_value(from_right, cweno::epsilon(speed * c.scale[q], no_floor));
             }
             isa.store((rightward + leftward) * 0.5, &mut isa.chunks_mut(flux[q])[k]);
         }

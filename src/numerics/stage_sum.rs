@@ -5,18 +5,11 @@
 
 use crate::simd::{Aligned, Isa, Simd, Vector, vectorized};
 
-/// `sum += weight * term`, or `sum = start + weight * term` for the step's first term.
-pub(crate) fn add(simd: Simd, sum: &mut [f64], start: Option<&[f64]>, weight: f64, term: &[f64]) {
+/// `sum += weight * term`.
+pub(crate) fn add(simd: Simd, sum: &mut [f64], weight: f64, term: &[f64]) {
     vectorized!(simd, isa => {
-        let (sum, term, weight) = (isa.chunks_mut(sum), isa.chunks(term), isa.splat(weight));
-        if let Some(start) = start {
-            for ((sum, term), start) in sum.iter_mut().zip(term).zip(isa.chunks(start)) {
-                isa.store(isa.load(term).fma(weight, isa.load(start)), sum);
-            }
-        } else {
-            for (sum, term) in sum.iter_mut().zip(term) {
-                isa.store(isa.load(term).fma(weight, isa.load(sum)), sum);
-            }
+        for (sum, term) in isa.chunks_mut(sum).iter_mut().zip(isa.chunks(term)) {
+            isa.store(isa.load(term).fma(isa.splat(weight), isa.load(sum)), sum);
         }
     });
 }

@@ -198,7 +198,7 @@ mod tests {
             [Axis::uniform(-3.0, 8.0, 7), Axis::uniform(-4.0, 4.0, 6)],
             [Axis::half_range(1.0, 8), Axis::gauss_hermite(0.3, 1.0, 4)],
         ]
-        .map(|axes| VelocityGrid::new(axes, 3, simd, 1.0, 1.0))
+        .map(|axes| VelocityGrid::new(axes, 3, simd, 1.0))
         .into()
     }
 

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::{Conserved, VelocityGrid};
-use crate::simd::{Isa, Vector, vectorized};
+use crate::simd::{Isa, MOST_LANES, Vector, vectorized};
 
 /// Sums of `vx^m vy^n` over both parts of a distribution, up to some total degree.
 ///
@@ -73,32 +73,53 @@ fn sums<I: Isa, const DEGREE: usize>(isa: I, grid: &VelocityGrid, part: &[f64]) 
     if part.is_empty() {
         return result;
     }
-    let speeds_y = isa.chunks(grid.row_speeds());
-    // Down each column first: that needs no horizontal sum and no power of vy per node.
+    let (part, width) = (isa.chunks(part), grid.stride / I::LANES);
     let mut totals = [[isa.splat(0.0); 4]; 4];
-    let (part, width, speeds_x) = (isa.chunks(part), speeds_y.len(), grid.axes[0].nodes());
-    for (column, speed_y) in speeds_y.iter().enumerate() {
-        let mut by_power = [isa.splat(0.0); 4];
-        for (chunk, &speed_x) in part[column..].iter().step_by(width).zip(speeds_x) {
-            let mut term = isa.load(chunk);
-            for sum in &mut by_power[..=DEGREE] {
-                *sum = *sum + term;
-                term = term * speed_x;
-            }
-        }
-        let speed_y = isa.load(speed_y);
-        for m in 0..=DEGREE {
-            let mut term = by_power[m];
-            for total in &mut totals[m][..=DEGREE - m] {
-                *total = *total + term;
-                term = term * speed_y;
-            }
-        }
+    // Eight lanes at a time keep enough independent sums in flight.
+    let pairs = if I::LANES < MOST_LANES { width / 2 } else { 0 };
+    for pair in 0..pairs {
+        add_columns::<I, DEGREE, 2>(isa, grid, part, 2 * pair, &mut totals);
     }
-    for m in 0..=DEGREE {
-        for n in 0..=DEGREE - m {
+    for column in 2 * pairs..width {
+        add_columns::<I, DEGREE, 1>(isa, grid, part, column, &mut totals);
+    }
+    for m in 0..DEGREE + 1 {
+        for n in 0..DEGREE + 1 - m {
             result[m][n] = totals[m][n].sum();
         }
     }
     result
+}
+
+/// Sums down the columns first, which needs no horizontal sum and no power of `vy` per node.
+#[inline(always)]
+fn add_columns<I: Isa, const DEGREE: usize, const COLUMNS: usize>(
+    isa: I,
+    grid: &VelocityGrid,
+    part: &[I::Chunk],
+    first: usize,
+    totals: &mut [[I::Vector; 4]; 4],
+) {
+    let speeds_y = isa.chunks(grid.row_speeds());
+    let mut sums = [[isa.splat(0.0); 4]; COLUMNS];
+    let mut at = first;
+    for powers in &grid.row_powers {
+        for (sums, chunk) in sums.iter_mut().zip(&part[at..at + COLUMNS]) {
+            let mass = isa.load(chunk);
+            sums[0] = sums[0] + mass;
+            for m in 1..DEGREE + 1 {
+                sums[m] = mass.fma(isa.splat(powers[m]), sums[m]);
+            }
+        }
+        at += speeds_y.len();
+    }
+    for (sums, speed_y) in sums.iter().zip(&speeds_y[first..first + COLUMNS]) {
+        for m in 0..DEGREE + 1 {
+            let mut term = sums[m];
+            for total in &mut totals[m][..DEGREE + 1 - m] {
+                *total = *total + term;
+                term = term * isa.load(speed_y);
+            }
+        }
+    }
 }

@@ -146,23 +146,28 @@ pub struct VelocityGrid {
     /// 1 for `g` alone, 2 for the reduced pair `g`, `h`.
     pub(crate) parts: usize,
     pub(crate) simd: Simd,
-    floors: [f64; 2],
+    /// `1, vx, vx², vx³` for each row.
+    pub(super) row_powers: Vec<[f64; 4]>,
+    /// CWENO's epsilon in the far tails.
+    pub(crate) least_epsilon: f64,
 }
 
 impl VelocityGrid {
-    /// `density` and `theta` are typical values; they only tell which numbers are negligible.
-    pub(crate) fn new(
-        axes: [Axis; 2],
-        dimensions: usize,
-        simd: Simd,
-        density: f64,
-        theta: f64,
-    ) -> Self {
+    /// `density` is a typical value; it only tells which numbers are negligible.
+    pub(crate) fn new(axes: [Axis; 2], dimensions: usize, simd: Simd, density: f64) -> Self {
         // Small enough to matter to no result, large enough that CWENO's products stay normal.
-        let negligible = 1e-18 * density;
+        let least_epsilon = (1e-18 * density).powi(2);
         let stride = axes[1].points.next_multiple_of(FEWEST_LANES);
-        let floors = [negligible.powi(2), (negligible * theta).powi(2)];
-        Self { axes, stride, parts: dimensions - 1, simd: simd.fitting(stride), floors }
+
+        let row_powers = axes[0].nodes().iter().map(|&v| [1.0, v, v * v, v * v * v]).collect();
+        Self {
+            axes,
+            stride,
+            parts: dimensions - 1,
+            simd: simd.fitting(stride),
+            row_powers,
+            least_epsilon,
+        }
     }
 
     /// The number of nodes along x and along y.
@@ -200,12 +205,6 @@ impl VelocityGrid {
     #[inline(always)]
     pub(crate) fn row_speeds(&self) -> &[f64] {
         &self.axes[1].padded_nodes[..self.stride]
-    }
-
-    /// The least CWENO epsilon of each part.
-    #[inline(always)]
-    pub(crate) fn floors(&self) -> &[f64] {
-        &self.floors[..self.parts]
     }
 
     pub(crate) fn new_distribution(&self) -> Aligned {

@@ -126,13 +126,8 @@ impl Problem {
 }
 
 fn physics(gas: Gas, rules: [AxisRule; 2], simd: Simd, survey: &Survey) -> Physics {
-    let velocities = VelocityGrid::new(
-        rules.map(AxisRule::axis),
-        gas.dimensions,
-        simd,
-        survey.density.max,
-        survey.theta.max,
-    );
+    let velocities =
+        VelocityGrid::new(rules.map(AxisRule::axis), gas.dimensions, simd, survey.density.max);
     Physics { gas, velocities, simd }
 }
 

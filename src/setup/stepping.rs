@@ -106,6 +106,14 @@ fn rows(name: &str, butcher: &Butcher, stages: usize) -> Result<Vec<Vec<f64>>> {
     Ok(rows)
 }
 
+/// The share of the open-space stability limit that holds in a gap of this many cells beside a wall.
+///
+/// A wall that reflects some molecules feeds its one-sided face values back into the gas. This lies
+/// under the eigenvalue limits of such gaps of 2 to 30 cells, for any accommodation.
+fn share_between_walls(gap: Option<usize>) -> f64 {
+    gap.map_or(1.0, |cells| 0.98 / (1.0 + 2.4 / cells.max(2) as f64))
+}
+
 impl Stepping {
     pub(super) fn new(
         scene: &Scene,
@@ -143,7 +151,9 @@ impl Stepping {
             axes.each_ref()
                 .map(|axis| axis.weights().iter().copied().fold(f64::INFINITY, f64::min)),
         );
-        let node_rate = grid.crossing_rate(axes.each_ref().map(|axis| axis.fastest()).into())
+        let fastest = DVec2::from(axes.each_ref().map(|axis| axis.fastest()));
+        let node_rate = grid
+            .crossing_rate(fastest / DVec2::from(survey.wall_gaps.map(share_between_walls)))
             + (survey.acceleration / narrowest).element_sum();
         let passes = tableau.passes();
         let stepping = Self {

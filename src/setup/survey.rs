@@ -6,7 +6,7 @@ use super::values::{Check, sample_times};
 use super::{Initial, Surfaces};
 use crate::boundary::{BoundaryKind, Profile, UNPHYSICAL};
 use crate::error::{Error, InputError, Result};
-use crate::geometry::{Grid, Site};
+use crate::geometry::{BoundaryFace, Grid, Site};
 use crate::physics::{Conserved, Gas, State};
 
 #[derive(Clone, Copy, Debug)]
@@ -44,9 +44,10 @@ pub(super) struct Survey {
     pub reference: State,
     /// The length that they refer to: the first obstacle, or else the narrower side of the domain.
     pub length: f64,
-    /// Whether there are walls or mirrors across each axis, and whether there are walls.
+    /// Whether there are walls or mirrors across each axis.
     pub solid: [bool; 2],
-    pub walls: [bool; 2],
+    /// If there are walls across it, the fewest cells from one to the next wall or mirror.
+    pub wall_gaps: [Option<usize>; 2],
     /// Whether some open boundary lets nothing in.
     pub vacuum: bool,
 }
@@ -73,7 +74,7 @@ impl Survey {
             reference: State::default(),
             length: grid.active_range(high - low).0,
             solid: [false; 2],
-            walls: [false; 2],
+            wall_gaps: [None; 2],
             vacuum: false,
         };
         let mut total = Conserved::ZERO;
@@ -127,11 +128,12 @@ impl Survey {
         let mut densest_inflow = 0.0;
         for face in &grid.faces {
             let inside = initial.state(grid.center(&grid.cell(face.site)));
+            let gap = &mut self.wall_gaps[face.side.axis];
+            *gap = gap.iter().copied().chain(gap_from_wall(grid, surfaces, face)).min();
             for time in sample_times(end) {
                 let (condition, view) = surfaces.at(face, gas, time);
                 let kind = condition.kind();
                 self.solid[face.side.axis] |= kind.is_solid();
-                self.walls[face.side.axis] |= kind == BoundaryKind::Wall;
                 let state = match condition.wall_temperature(&view) {
                     Some(temperature) => State::new(
                         inside.pressure / (gas.gas_constant() * temperature),
@@ -210,4 +212,21 @@ impl Survey {
         ];
         drives.into_iter().fold(0.0, f64::max).min(1.0)
     }
+}
+
+/// If the face is a wall's, the cells between it and the wall opposite, or its own mirror image.
+fn gap_from_wall(grid: &Grid, surfaces: &Surfaces, face: &BoundaryFace) -> Option<usize> {
+    let kind = |face: &BoundaryFace| surfaces.0[face.surface].condition.kind();
+    if kind(face) != BoundaryKind::Wall {
+        return None;
+    }
+    let inwards =
+        std::iter::successors(Some(face.site), |&site| Some(grid.next(site, face.side.opposite())));
+    let (cells, opposite) =
+        inwards.enumerate().find_map(|(cells, site)| Some((cells, grid.face_of_ghost(site)?)))?;
+    Some(match kind(&grid.faces[opposite]) {
+        BoundaryKind::Wall => cells,
+        BoundaryKind::Mirror => 2 * cells,
+        BoundaryKind::Open | BoundaryKind::Outflow => usize::MAX,
+    })
 }

@@ -185,7 +185,7 @@ impl Outlook {
         let (contrast, speed) =
             (self.hottest / self.coldest, (span.magnitude() + driven) / theta.sqrt());
         let mild = contrast < 2.0 && speed < 0.7;
-        if survey.walls[axis] && contrast < 5.0 && speed < 1.5 {
+        if survey.wall_gaps[axis].is_some() && contrast < 5.0 && speed < 1.5 {
             // The rarer the gas, the more the slowest molecules matter.
             let points = [0.15, 1.5, 15.0].iter().filter(|&&bound| self.knudsen > bound).count()
                 * 8

@@ -25,12 +25,12 @@ pub(crate) enum Backend {
     Avx512(fearless_simd::Avx512),
     #[cfg(target_arch = "x86_64")]
     Avx2(fearless_simd::Avx2),
+    /// Two registers to a vector: the code that AVX-512 runs, and less loop overhead on long rows.
+    #[cfg(target_arch = "x86_64")]
+    Avx2Paired(fearless_simd::Avx2),
     #[cfg(target_arch = "aarch64")]
     Neon(fearless_simd::Neon),
     Portable(Fallback),
-    /// Lets any machine test the eight-lane code that AVX-512 runs.
-    #[cfg(test)]
-    PortableEight(Fallback),
 }
 
 impl Simd {
@@ -44,8 +44,6 @@ impl Simd {
             level.as_avx2().map(Backend::Avx2),
             #[cfg(target_arch = "aarch64")]
             level.as_neon().map(Backend::Neon),
-            #[cfg(test)]
-            Some(Backend::PortableEight(Fallback::new())),
             Some(Backend::Portable(Fallback::new())),
         ];
         backends.into_iter().flatten().map(Self).collect()
@@ -57,23 +55,24 @@ impl Simd {
             #[cfg(target_arch = "x86_64")]
             Backend::Avx512(_) => "avx512",
             #[cfg(target_arch = "x86_64")]
-            Backend::Avx2(_) => "avx2",
+            Backend::Avx2(_) | Backend::Avx2Paired(_) => "avx2",
             #[cfg(target_arch = "aarch64")]
             Backend::Neon(_) => "neon",
-            _ => "portable",
+            Backend::Portable(_) => "portable",
         }
     }
 
-    /// The widest choice, no wider than this one, whose vectors tile rows of `length` values.
+    /// The best way to use this instruction set on rows of `length` values.
     pub(crate) fn fitting(self, length: usize) -> Self {
-        match self.0 {
-            _ if length.is_multiple_of(MOST_LANES) => self,
+        match (self.0, length) {
             #[cfg(target_arch = "x86_64")]
-            Backend::Avx512(_) => {
+            (Backend::Avx512(_), _) if !length.is_multiple_of(MOST_LANES) => {
                 Level::new().as_avx2().map_or(self, |token| Self(Backend::Avx2(token)))
             }
-            #[cfg(test)]
-            Backend::PortableEight(token) => Self(Backend::Portable(token)),
+            #[cfg(target_arch = "x86_64")]
+            (Backend::Avx2(token), _) if length.is_multiple_of(2 * MOST_LANES) => {
+                Self(Backend::Avx2Paired(token))
+            }
             _ => self,
         }
     }
@@ -98,8 +97,8 @@ macro_rules! vectorized {
             #[cfg(target_arch = "aarch64")]
             Backend::Neon(token) => $crate::simd::vectorized!(@run Four, token, $isa => $kernel),
             Backend::Portable(token) => $crate::simd::vectorized!(@run Four, token, $isa => $kernel),
-            #[cfg(test)]
-            Backend::PortableEight(token) => $crate::simd::vectorized!(@run Eight, token, $isa => $kernel),
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx2Paired(token) => $crate::simd::vectorized!(@run Eight, token, $isa => $kernel),
         }
     }};
     (@run $width:ident, $token:ident, $isa:ident => $kernel:expr) => {

@@ -11,7 +11,7 @@ use crate::cells::{
 };
 use crate::geometry::{Grid, Side};
 use crate::numerics::transport;
-use crate::physics::{Moments, VelocityGrid};
+use crate::physics::{Moments, State, VelocityGrid};
 use crate::setup::{Stepping, Surfaces};
 use crate::workers::{HEAVY, LIGHT, Workers};
 
@@ -25,18 +25,22 @@ pub(super) fn fluid_ghosts(
     workers.for_each_run(0..grid.faces.len(), LIGHT / 4, |numbers| {
         for number in numbers {
             let face = &grid.faces[number];
-            let second = Some(grid.next(face.site, face.side.opposite()))
-                .filter(|&site| grid.is_gas(site))
-                .unwrap_or(face.site);
+            let second = grid.next(face.site, face.side.opposite());
             if !partition.owns(face.site) && !partition.owns(second) {
                 continue;
             }
-            let (condition, view) = surfaces.at(face, &physics.gas, clock.time());
-            let near = condition.outside(&view, &states.get(face.site));
-            let far = if condition.kind().is_solid() {
-                condition.outside(&view, &states.get(second))
-            } else {
-                near
+            let outside = |number: usize, inside: &State| {
+                let (condition, view) =
+                    surfaces.at(&grid.faces[number], &physics.gas, clock.time());
+                condition.outside(&view, inside)
+            };
+            let first = states.get(face.site);
+            let near = outside(number, &first);
+            let far = match grid.face_of_ghost(second) {
+                _ if !surfaces.0[face.surface].condition.kind().is_solid() => near,
+                // In a gap of one cell, the image must be of the opposite ghost or mass would leak.
+                Some(opposite) => outside(number, &outside(opposite, &first)),
+                None => outside(number, &states.get(second)),
             };
             if !near.is_physical() || !far.is_physical() {
                 trouble.blame(number, UNPHYSICAL);

@@ -13,7 +13,7 @@ use crate::cells::{KineticStages, KineticState, Partition, Physics, Regime, Sour
 use crate::geometry::{Cell, Side, Site};
 use crate::numerics::stage_sum::{self, Terms};
 use crate::numerics::tableau::Pass;
-use crate::numerics::transport::{self, Crossing};
+use crate::numerics::transport::{self, Crossing, Destination, Stencil};
 use crate::physics::{Moments, Workspace, collisions, sources};
 use crate::setup::Stepping;
 use crate::simd::Aligned;
@@ -54,7 +54,7 @@ impl Scratches {
 
 /// The binary logarithm of a strip's width.
 fn strip_bits(physics: &Physics) -> u32 {
-    (STRIP_BYTES / (size_of::<f64>() * physics.velocities.distribution_len())).clamp(8, 64).ilog2()
+    (STRIP_BYTES / (size_of::<f64>() * physics.velocities.distribution_len())).clamp(16, 64).ilog2()
 }
 
 pub(super) struct Job<'a> {
@@ -110,8 +110,16 @@ pub(super) fn update(
     };
     workers.for_each_run(&mut jobs[..], HEAVY, |jobs| {
         let scratch = &mut *scratches.0.mine();
-        for job in jobs {
-            sweep.transport(job, scratch);
+        let (mut rest, mut stencils) = (jobs, None);
+        while let Some(job) = rest.split_off_first_mut() {
+            let own = stencils.unwrap_or_else(|| sweep.high_stencils(job));
+            stencils = rest.first().map(|next| sweep.high_stencils(next));
+            // All that the next cell reads and no earlier one has: its sum and its top row.
+            let next = rest
+                .first()
+                .zip(stencils)
+                .map(|(next, stencils)| [&next.stages.sums[clock.pass], stencils[1][3]]);
+            sweep.transport(job, own, next, scratch);
             sweep.add_sources(job, scratch);
             sweep.finish_stage(job, scratch);
         }
@@ -120,9 +128,28 @@ pub(super) fn update(
     *spare_jobs = jobs.into_iter().filter_map(|_| None).collect();
 }
 
-impl Sweep<'_, '_, '_> {
-    /// Leaves the cell's change by transport over a whole step in the first spare array.
-    fn transport(&self, job: &mut Job, scratch: &mut Scratch) {
+impl<'a> Sweep<'a, '_, '_> {
+    #[inline]
+    fn high_stencils(&self, job: &Job) -> [Stencil<'a>; 2] {
+        let of = |axis: usize| {
+            if self.faces.grid.active[axis] {
+                self.faces.stencil(job.site, Side::high(axis))
+            } else {
+                [&[][..]; 4]
+            }
+        };
+        [of(0), of(1)]
+    }
+
+    /// Adds the cell's transport to its next stage, and leaves that change over a whole step in
+    /// the first spare array.
+    fn transport(
+        &self,
+        job: &mut Job,
+        stencils: [Stencil; 2],
+        next: Option<[&[f64]; 2]>,
+        scratch: &mut Scratch,
+    ) {
         let (grid, velocities) = (&*self.faces.grid, &self.physics.velocities);
         let (across_x, across_y) = scratch.kept.split_at_mut(1);
         let mut kept = [&mut across_x[0], &mut across_y[(job.order & 63) as usize]];
@@ -140,14 +167,31 @@ impl Sweep<'_, '_, '_> {
                 );
             }
             self.hand_over(job, low, &kept.values);
-            let stencil = self.faces.stencil(job.site, Side::high(axis));
             *crossing = Some(Crossing {
-                stencil,
+                stencil: stencils[axis],
                 face: &mut kept.values,
                 dt_over_dx: self.clock.dt / grid.spacing()[axis],
             });
         }
-        transport::cell_change(velocities, crossings, &mut scratch.spare[0]);
+        let (sum, later) =
+            job.stages.sums[self.clock.pass..].split_first_mut().expect("each pass has a sum");
+        let needed_soon = later
+            .iter()
+            .map(|sum| &sum[..])
+            .chain(next.into_iter().flatten())
+            .filter(|array| !array.is_empty());
+        // Places left over get an array that is in cache anyway.
+        let mut upcoming = [job.state.distribution(); 4];
+        upcoming.iter_mut().zip(needed_soon).for_each(|(place, array)| *place = array);
+        let start = (self.clock.pass == 0).then(|| job.state.distribution());
+        let to = Destination {
+            change: &mut scratch.spare[0],
+            sum,
+            start,
+            weight: self.pass.explicit,
+            upcoming,
+        };
+        transport::transport_cell(velocities, crossings, to);
         for axis in grid.axes() {
             self.hand_over(job, Side::high(axis), &kept[axis].values);
         }
@@ -163,11 +207,20 @@ impl Sweep<'_, '_, '_> {
             to_fluid.then(|| Moments::third(&self.physics.velocities, values).flux(side.axis));
     }
 
-    fn add_sources(&self, job: &Job, scratch: &mut Scratch) {
+    fn add_sources(&self, job: &mut Job, scratch: &mut Scratch) {
         let (Physics { gas, velocities, .. }, Some(source)) = (self.physics, job.source) else {
             return;
         };
         let [change, rate, spare] = &mut scratch.spare;
+        let mut add = |rate: &[f64]| {
+            stage_sum::add(velocities.simd, change, self.clock.dt, rate);
+            stage_sum::add(
+                velocities.simd,
+                &mut job.stages.sums[self.clock.pass],
+                self.pass.explicit * self.clock.dt,
+                rate,
+            );
+        };
         let total = source.rate + sources::force_rate(&job.state.conserved, source.acceleration);
         if total != Default::default() {
             let gas = (job.state.distribution(), &gas.primitive(&job.state.conserved));
@@ -178,10 +231,10 @@ impl Sweep<'_, '_, '_> {
                 &mut scratch.workspace,
                 [rate, spare],
             );
-            stage_sum::add(velocities.simd, change, None, self.clock.dt, rate);
+            add(rate);
         }
         if let Some(nodes) = &source.nodes {
-            stage_sum::add(velocities.simd, change, None, self.clock.dt, nodes);
+            add(nodes);
         }
     }
 
@@ -194,8 +247,6 @@ impl Sweep<'_, '_, '_> {
         if start.is_some() {
             job.stages.start = job.state.conserved;
         }
-        stage_sum::add(velocities.simd, stage, start, pass.explicit, change);
-
         let moments = if pass.collides() {
             collisions::moments(gas, velocities, stage)
         } else {

@@ -1,0 +1,14 @@
+//! The solver against truth: exact solutions, published figures, conservation, symmetry and orders.
+
+mod checkpoints;
+mod common;
+mod conservation;
+mod determinism;
+mod extending;
+mod hard_flows;
+mod orders;
+mod paper;
+mod riemann;
+mod scenes;
+mod transport;
+mod walls;
