@@ -1,4 +1,24 @@
-//! rarefy
+//! A deterministic solver for rarefied gas flow. It solves a kinetic model equation where the gas is
+//! out of equilibrium and the Euler equations elsewhere, and is third order in time across the two.
+//!
+//! ```
+//! use rarefy::{Scene, Simulation};
+//!
+//! let mut scene = Scene::load("couette")?;
+//! scene.set("gas.knudsen", "0.1")?;
+//! let mut simulation = Simulation::new(&scene)?;
+//! simulation.advance_to(1.0)?;
+//! println!("drag on the floor: {}", simulation.loads()[0].force.x);
+//! # Ok::<(), rarefy::Error>(())
+//! ```
+//!
+//! | To | See |
+//! |---|---|
+//! | describe a problem | [`Scene`], [`scene`] |
+//! | run it and read it | [`Simulation`], [`Builder`], [`Fields`], [`SurfaceLoad`] |
+//! | add a boundary condition | [`boundary`] |
+//! | add systems | [`StepSet`], [`StageSet`], [`Workers`], [`Source`], [`Neighbours`] |
+//! | run across machines | [`Ranks`] |
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -33,3 +53,10 @@ pub use simulation::{Builder, CellValues, Fields, PanelLoad, Simulation, Statist
 pub use systems::{Clock, StageSet, StepSet};
 pub use workers::Workers;
 pub use {bevy_ecs, glam};
+
+/// The Rust in the manual, as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/embedding.md")]
+#[doc = include_str!("../docs/extending.md")]
+struct Manual;

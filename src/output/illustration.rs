@@ -8,8 +8,7 @@ use rarefy::{CellValues, Regime, Scene};
 
 use super::folder::{Folder, Written, writing};
 use super::recorder::{HISTORY, Snapshot};
-use super::walls::{self, QUANTITIES};
-use super::{Summary, WallPanels, vtk};
+use super::{Summary, WallPanels, vtk, walls};
 use crate::figures::{self, CellKind, Chart, Frame, Layer, Report, Series};
 
 /// The time slider has at most this many stops; ParaView's series has them all.
@@ -165,8 +164,7 @@ fn history_charts(path: &Path, scene: &Scene) -> io::Result<Vec<Chart>> {
 }
 
 fn wall_charts(walls: &WallPanels, scene: &Scene) -> Vec<Chart> {
-    let charts = QUANTITIES
-        .iter()
+    let charts = walls::quantities()
         .filter(|(quantity, _)| *quantity != "mass_flux" && !walls.0.is_empty())
         .map(|(quantity, of)| {
             let series = walls.0.iter().map(|(name, panels)| Series {

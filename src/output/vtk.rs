@@ -6,7 +6,7 @@ use std::path::Path;
 
 use rarefy::{CellValues, Fields, Grid, Regime};
 
-use super::walls::{QUANTITIES, WallPanels};
+use super::walls::{WallPanels, quantities};
 
 const FILE_ATTRIBUTES: &str = r#"version="1.0" byte_order="LittleEndian" header_type="UInt64""#;
 const TIME_TAG: &str =
@@ -173,7 +173,7 @@ pub fn write_walls(file: &mut dyn Write, walls: &WallPanels) -> io::Result<()> {
         .enumerate()
         .flat_map(|(number, (_, panels))| vec![number.to_string(); panels.len()]);
     let mut data = array("Int32", "surface", 1, numbers.collect());
-    data.extend(QUANTITIES.map(|(name, of)| {
+    data.extend(quantities().map(|(name, of)| {
         array("Float64", name, 1, panels().map(|panel| format!("{:?}", of(panel))).collect())
     }));
     writeln!(

@@ -9,16 +9,13 @@ use super::tables::Table;
 /// Each wall's name and panels.
 pub struct WallPanels(pub Vec<(String, Vec<PanelLoad>)>);
 
-type Quantity = (&'static str, fn(&PanelLoad) -> f64);
-
-pub const QUANTITIES: [Quantity; 6] = [
-    ("pressure", |panel| panel.pressure),
-    ("shear", |panel| panel.shear),
-    ("heat_flux", |panel| panel.heat_flux),
-    ("slip", |panel| panel.slip),
-    ("temperature_jump", |panel| panel.temperature_jump),
-    ("mass_flux", |panel| panel.mass_flux),
-];
+/// Each load's name, and how to get it from a panel. The numbers before these say where it is.
+pub fn quantities() -> impl Iterator<Item = (&'static str, impl Fn(&PanelLoad) -> f64)> {
+    let loads = PanelLoad::NAMES.iter().enumerate().skip_while(|(_, name)| **name != "pressure");
+    loads.map(|(place, name)| {
+        (*name, move |panel: &PanelLoad| panel.numbers().nth(place).unwrap_or(0.0))
+    })
+}
 
 impl WallPanels {
     /// Every rank must call it.
@@ -34,20 +31,10 @@ impl WallPanels {
     }
 
     pub fn write_table(&self, file: &mut dyn Write) -> io::Result<()> {
-        let place = ["surface", "distance", "x", "y", "normal_x", "normal_y", "length"];
-        let mut table =
-            Table::new(file, place.into_iter().chain(QUANTITIES.map(|(name, _)| name)))?;
+        let mut table = Table::new(file, ["surface", "distance"].iter().chain(PanelLoad::NAMES))?;
         for (name, panels) in &self.0 {
             for (distance, panel) in along(panels) {
-                table.text(name)?.numbers([
-                    distance,
-                    panel.position.x,
-                    panel.position.y,
-                    panel.normal.x,
-                    panel.normal.y,
-                    panel.length,
-                ])?;
-                table.numbers(QUANTITIES.map(|(_, of)| of(panel)))?.end_row()?;
+                table.text(name)?.numbers([distance])?.numbers(panel.numbers())?.end_row()?;
             }
         }
         table.flush().map(drop)

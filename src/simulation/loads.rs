@@ -55,6 +55,52 @@ pub struct PanelLoad {
     pub temperature_jump: f64,
 }
 
+impl PanelLoad {
+    /// The names of the numbers, as in `surfaces.csv`. Later releases may add more at the end.
+    pub const NAMES: &[&str] = &[
+        "x",
+        "y",
+        "normal_x",
+        "normal_y",
+        "length",
+        "pressure",
+        "shear",
+        "heat_flux",
+        "slip",
+        "temperature_jump",
+        "mass_flux",
+    ];
+
+    /// The numbers, in the order of [`NAMES`](Self::NAMES).
+    pub fn numbers(&self) -> impl Iterator<Item = f64> + use<> {
+        let Self {
+            position,
+            normal,
+            length,
+            pressure,
+            shear,
+            heat_flux,
+            slip,
+            temperature_jump,
+            mass_flux,
+        } = *self;
+        [
+            position.x,
+            position.y,
+            normal.x,
+            normal.y,
+            length,
+            pressure,
+            shear,
+            heat_flux,
+            slip,
+            temperature_jump,
+            mass_flux,
+        ]
+        .into_iter()
+    }
+}
+
 impl Simulation {
     /// The totals on each edge, segment and obstacle, in the scene's order.
     pub fn loads(&self) -> Vec<SurfaceLoad> {

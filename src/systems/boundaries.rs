@@ -86,6 +86,9 @@ pub(super) fn kinetic_faces(
                     interior,
                     ghost,
                 );
+                if limited.held.contains(&face.site) {
+                    interior.fill(0.0);
+                }
                 values.fill(0.0);
                 velocities.add_half(face.side.axis, !face.side.high, 1.0, interior, values);
                 let (axis, enters_negative, inside) =

@@ -4,6 +4,9 @@
 //! a limited cell keeps the first-order flux of the start of the step through all stages, so that
 //! each of the cell's stages is one forward Euler step of a positive scheme, whatever the signs in
 //! the tableau. Both sides of a face use the same flux: nothing is clipped and nothing is lost.
+//!
+//! That fails for a distribution with large negative entries, as the Shakhov model makes. As a last
+//! resort such a cell is *held* for the step: nothing leaves it, and only positive entries enter.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Mutex;
@@ -23,6 +26,8 @@ use crate::workers::lock;
 pub(crate) struct Limited {
     /// Of all ranks.
     pub cells: BTreeSet<Site>,
+    /// Those of them that are held.
+    pub held: BTreeSet<Site>,
     /// For this rank's cells, by cell and side.
     pub fluid_fluxes: BTreeMap<(Site, Side), Conserved>,
     pub face_values: BTreeMap<(Site, Side), Aligned>,
@@ -94,8 +99,14 @@ pub(super) fn freeze_fluxes(
             );
         } else if grid.is_gas(low) && grid.is_gas(high) {
             let mut upwind = velocities.new_distribution();
-            velocities.add_half(side.axis, false, 1.0, distributions.at(low), &mut upwind);
-            velocities.add_half(side.axis, true, 1.0, distributions.at(high), &mut upwind);
+            for (from, to, negative) in [(low, high, false), (high, low, true)] {
+                if !limited.held.contains(&from) {
+                    let least = if limited.held.contains(&to) { 0.0 } else { f64::NEG_INFINITY };
+                    let offered: Vec<f64> =
+                        distributions.at(from).iter().map(|value| value.max(least)).collect();
+                    velocities.add_half(side.axis, negative, 1.0, &offered, &mut upwind);
+                }
+            }
             limited.face_values.insert((site, side), upwind);
         }
     }

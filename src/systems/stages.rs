@@ -5,8 +5,7 @@ use bevy_ecs::prelude::*;
 use super::schedule::Stage;
 use super::{Clock, Failure, Limited, Tally, Trouble, coupling};
 use crate::cells::{
-    CellIndex, FaceLoad, FluidStages, FluidState, KineticStages, KineticState, Partition, Regime,
-    States,
+    CellIndex, FaceLoad, FluidStages, FluidState, KineticStages, KineticState, Partition, States,
 };
 use crate::error::{Error, Result};
 use crate::geometry::{Grid, Site};
@@ -34,6 +33,16 @@ pub(super) fn run(world: &mut World, loads: &mut QueryState<&mut FaceLoad>) {
     tally.kinetic_peak = tally.kinetic_peak.max(tally.kinetic_now);
     tally.kinetic_steps += tally.kinetic_now;
     tally.limited += limited.cells.len() as u64;
+    if let Some(&site) = limited.held.first() {
+        let (cell, time) =
+            (world.resource::<Grid>().cell(site).index(), world.resource::<Clock>().time());
+        world.resource_mut::<Warnings>().add("held", || {
+            format!(
+                "the distribution in cell {cell:?} had such negative entries at t = {time:.4e} that its gas was held in place to stay positive, \
+                 so values near there are unreliable; the usual causes are the Shakhov model near vacuum (use EsBgk) and gas too cold for the velocity grid"
+            )
+        });
+    }
 }
 
 fn run_until_positive(world: &mut World) -> Result<()> {
@@ -45,29 +54,28 @@ fn run_until_positive(world: &mut World) -> Result<()> {
         }
         restore(world);
         attempts += 1;
-        let automatic = world.resource::<Stepping>().fixed.is_none();
+        // Holding cells would let an unstable run limp on.
+        let may_hold = !world.resource::<Warnings>().has("step");
         let mut limited = world.resource_mut::<Limited>();
-        let beyond_help = troubled
-            .iter()
-            .copied()
-            .find(|site| attempts > MOST_ATTEMPTS || limited.cells.contains(site));
-        match beyond_help {
-            None => limited.cells.extend(troubled),
-            Some(site) if !automatic || halvings == MOST_HALVINGS => {
-                return Err(diagnose(world, site));
-            }
-            Some(_) => {
-                (attempts, halvings) = (0, halvings + 1);
-                let mut clock = world.resource_mut::<Clock>();
-                clock.dt *= 0.5;
-                clock.finish = clock.start + clock.dt;
-            }
+        let mut helped = |&(site, kinetic): &(Site, bool)| {
+            limited.cells.insert(site) || (kinetic && may_hold && limited.held.insert(site))
+        };
+        let beyond_help: Vec<_> =
+            troubled.into_iter().filter(|cell| !helped(cell) || attempts > MOST_ATTEMPTS).collect();
+        let Some(&(site, kinetic)) = beyond_help.first() else { continue };
+        if world.resource::<Stepping>().fixed.is_some() || halvings == MOST_HALVINGS {
+            return Err(diagnose(world, site, kinetic));
         }
+        (attempts, halvings) = (0, halvings + 1);
+        let mut clock = world.resource_mut::<Clock>();
+        clock.dt *= 0.5;
+        clock.finish = clock.start + clock.dt;
     }
 }
 
-/// Runs stages until one leaves cells in trouble, and returns those of all ranks.
-fn attempt(world: &mut World) -> Result<Vec<Site>> {
+/// Runs stages until one leaves cells in trouble, and returns those of all ranks, each with
+/// whether it is kinetic.
+fn attempt(world: &mut World) -> Result<Vec<(Site, bool)>> {
     for pass in 0..world.resource::<Stepping>().passes.len() {
         let fraction = world.resource::<Stepping>().passes[pass].time;
         let mut clock = world.resource_mut::<Clock>();
@@ -80,9 +88,15 @@ fn attempt(world: &mut World) -> Result<Vec<Site>> {
             ranks.agree(
                 boundary.map_or(Ok(()), |(face, cause)| Err(blame_boundary(world, face, cause))),
             )?;
-            let mut cells = ranks.all_gather(&cells);
+            let index = world.resource::<CellIndex>();
+            let mut cells = ranks.all_gather(
+                &cells
+                    .iter()
+                    .map(|&site| [site, index.is_kinetic(site).into()])
+                    .collect::<Vec<_>>(),
+            );
             cells.sort_unstable();
-            return Ok(cells);
+            return Ok(cells.into_iter().map(|[site, kinetic]| (site, kinetic == 1)).collect());
         }
     }
     Ok(Vec::new())
@@ -112,26 +126,24 @@ fn blame_boundary(world: &World, face: usize, cause: &str) -> Error {
     )
 }
 
-fn diagnose(world: &World, site: Site) -> Error {
+fn diagnose(world: &World, site: Site, kinetic: bool) -> Error {
     let (state, warnings) = (world.resource::<States>().get(site), world.resource::<Warnings>());
     let owned = world.resource::<Partition>().owns(site);
-    let own = [
-        state.density,
-        state.pressure,
-        f64::from(world.resource::<CellIndex>().regimes[site] == Regime::Kinetic),
-    ];
-    let [density, pressure, kinetic] =
-        world.resource::<Ranks>().max(if owned { own } else { [0.0; 3] });
+    let [density, pressure] = world.resource::<Ranks>().max(if owned {
+        [state.density, state.pressure]
+    } else {
+        [0.0; 2]
+    });
     let likely = if warnings.has("step") {
         "the step is past the stability limit; use `step: Auto` or a smaller one"
-    } else if kinetic == 1.0 && Misfit::ALL.iter().any(|misfit| warnings.has(misfit.topic())) {
+    } else if kinetic && Misfit::ALL.iter().any(|misfit| warnings.has(misfit.topic())) {
         "the gas does not fit the velocity grid; see the warnings"
     } else if world.resource::<Stepping>().fixed.is_some() {
         "the step is too large for this flow; use `step: Auto` or a smaller one"
     } else {
         "a source term removes more than the cell holds, or the gas has reached vacuum"
     };
-    let regime = if kinetic == 1.0 { "kinetic" } else { "fluid" };
+    let regime = if kinetic { "kinetic" } else { "fluid" };
     let cause = format!(
         "its density or temperature would turn negative or undefined, even with first-order fluxes \
          (a {regime} cell, with density {density:.4e} and pressure {pressure:.4e} before the step)\n  likely cause: {likely}"

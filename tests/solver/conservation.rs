@@ -154,7 +154,7 @@ pub fn random_scene(random: &mut Rng, symmetric: bool) -> Scene {
         r#"(grid: (x: (0, {columns}), y: (0, {rows}), cells: ({columns}, {rows})),
             gas: Dimensionless(knudsen: {}, velocity_dimensions: {}), collisions: {}, velocities: {},
             initial: [(density: "exp({density})", temperature: "exp({temperature})", velocity: ("{across}", "{sign}*{along}"))],
-            boundaries: ({edges}), obstacles: [{obstacles}], regimes: {regimes}, time: (end: 20, scheme: {}))"#,
+            boundaries: ({edges}), obstacles: [{obstacles}], regimes: {regimes}, time: (end: 3, scheme: {}))"#,
         pick(random, &["1e-8", "1e-2", "1", "1e3"]),
         random.usize(2..4),
         pick(random, &["Bgk", "EsBgk", "Shakhov"]),

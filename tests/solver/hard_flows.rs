@@ -22,7 +22,7 @@ fn check_tube(left: Gas, right: Gas, end: f64, bound: f64) {
     for mode in MODES {
         let mut simulation = start(&in_mode(&tube(left, right, end), mode));
         assert_below("imbalance", imbalance(&mut simulation).into_iter().sum(), 1e-12);
-        println!("{:?} {:?}", simulation.statistics(), simulation.derived().velocity_nodes);
+
         let error = mean(&simulation, |centre, cell| {
             (cell.density - riemann::density(5.0 / 3.0, left, right, centre.x / end)).abs()
         });
@@ -57,10 +57,23 @@ fn mach_10_on_a_block() {
     for mode in MODES {
         let mut simulation = start(&in_mode(&scene, mode));
         assert_below("imbalance", imbalance(&mut simulation).into_iter().sum(), 1e-12);
-        println!("{:?}", simulation.statistics());
         // Rayleigh's pitot formula.
         assert_close(mode, simulation.fields()[(12, 0)].pressure, 147.4, 0.06);
     }
+}
+
+#[test]
+fn the_shakhov_models_negative_tails_cannot_kill_a_wake() {
+    let wake = [
+        ("grid", "(x: (-0.2, 0.36), y: (0, 0.24), cells: (28, 12))"),
+        ("velocities", "Uniform(max: 4500, points: 32)"),
+        ("collisions", "Shakhov"),
+        ("time.end", "2e-4"),
+    ];
+    let mut simulation = start(&built_in("hypersonic_cylinder", &wake));
+    assert_below("imbalance", imbalance(&mut simulation).into_iter().sum(), 1e-12);
+    assert!(gas(&simulation).iter().all(|(_, cell)| cell.density > 0.0 && cell.temperature > 0.0));
+    assert!(simulation.warnings().any(|warning| warning.contains("held in place")));
 }
 
 #[test]
@@ -180,7 +193,7 @@ fn too_large_a_step_is_warned_of_and_fails_with_the_last_good_state() {
 #[test]
 fn gas_that_leaves_its_velocity_grid_is_warned_of_with_a_setting_that_holds_it() {
     for (speed, velocities, trouble) in [
-        (2.0, "Uniform(max: 5.5, points: 20)", "outgrows"),
+        (4.0, "Uniform(max: 7.5, points: 20)", "outgrows"),
         (-2.0, "Uniform(max: 7, points: 12)", "too cold"),
     ] {
         let scene = with(
@@ -190,7 +203,6 @@ fn gas_that_leaves_its_velocity_grid_is_warned_of_with_a_setting_that_holds_it()
         let simulation = start(&scene);
         assert_eq!(simulation.warnings().count(), 0);
         let simulation = finish(simulation);
-        println!("{:?}", simulation.warnings().collect::<Vec<_>>());
         let warning = simulation
             .warnings()
             .find(|warning| warning.contains(trouble) && warning.contains("in cell ("))

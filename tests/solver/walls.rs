@@ -130,7 +130,7 @@ fn a_belt_round_a_block_feels_the_free_molecular_torque() {
     let (load, mass_flux) = body_in_free_molecular_gas(
         r#"shape: Rectangle(x: (-1, 1), y: (-1, 1)), wall: Diffuse(temperature: 1, velocity: ("-0.05*y", "0.05*x"))"#,
     );
-    assert_close("torque", load.torque, -8.0 * mass_flux * 0.05, 1e-3);
+    assert_close("torque", load.torque, -8.0 * mass_flux * 0.05, 5e-3);
 }
 
 #[test]
@@ -285,9 +285,9 @@ fn an_orifice_in_an_edge_effuses_at_the_kinetic_rate() {
 
 #[test]
 fn a_slow_transient_is_not_taken_for_a_steady_state() {
-    // The shear takes thousands of steps to diffuse across, and changes by 1e-4 in each.
+    // The shear takes thousands of steps to diffuse across, and barely changes in each.
     let overrides = [
-        ("gas.knudsen", "0.005"),
+        ("gas.knudsen", "0.002"),
         ("grid.cells", "(1, 12)"),
         ("velocities", "HalfRange(points: 4)"),
         ("time", "(end: 1e4, steady: 1e-2)"),

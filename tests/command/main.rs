@@ -1,0 +1,5 @@
+//! The `rarefy` command, as a user runs it.
+
+mod files;
+mod sandbox;
+mod stopping;

@@ -1,0 +1,177 @@
+//! Runs on real MPI, over shared memory and loopback. Needs Open MPI's `mpirun`.
+
+#[path = "command/sandbox.rs"]
+mod sandbox;
+
+use std::process::Command;
+
+use rarefy::bevy_ecs::prelude::*;
+use rarefy::*;
+use sandbox::*;
+use serde::{Deserialize, Serialize};
+
+/// The time-out turns a hang into a failure.
+fn mpirun(sandbox: &Sandbox, ranks: usize, program: &str, arguments: &str) -> Command {
+    let flags = "--oversubscribe --bind-to none --timeout 240 --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo --mca mpi_yield_when_idle 1";
+    let mut command = sandbox.command("mpirun", &format!("{flags} -n {ranks}"));
+    command
+        .arg(program)
+        .args(arguments.split_whitespace())
+        .envs([("OMPI_ALLOW_RUN_AS_ROOT", "1"), ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")]);
+    command
+}
+
+fn on_ranks(sandbox: &Sandbox, ranks: usize, arguments: &str) -> Outcome {
+    mpirun(sandbox, ranks, RAREFY, arguments).output().unwrap().into()
+}
+
+#[test]
+fn every_file_is_the_same_on_one_to_four_ranks() {
+    let sandbox = Sandbox::new();
+    sandbox.rarefy("run scene.ron --out serial").expect(0, "");
+    for (ranks, threads) in [(1, 1), (2, 2), (3, 1), (4, 1)] {
+        on_ranks(&sandbox, ranks, &format!("run scene.ron --threads {threads} --out {ranks}"))
+            .expect(0, "results in");
+        sandbox.assert_same_results("serial", &ranks.to_string());
+        assert!(
+            sandbox.read(&format!("{ranks}/summary.json")).contains(&format!("\"ranks\": {ranks}"))
+        );
+    }
+}
+
+#[test]
+fn the_limiter_and_grids_smaller_than_the_halo_give_the_same_files_too() {
+    let sandbox = Sandbox::new();
+    let cases = [
+        "--set initial.1.density=1e5 --set initial.1.pressure=1e5 --set time.end=0.1",
+        "--set initial.1.density=1e5 --set initial.1.pressure=1e5 --set time.end=0.1 --set regimes=Random(fraction:0.5)",
+        "--set grid.cells=(2,1) --set obstacles=[] --set boundaries.right=Outflow",
+        "--set grid.cells=(1,9) --set obstacles=[] --set boundaries=() --set regimes=Random(fraction:0.5) --set time.coupling=EveryStep",
+    ];
+    for (number, case) in cases.iter().enumerate() {
+        sandbox.rarefy(&format!("run scene.ron {case} --out serial{number}")).expect(0, "");
+        on_ranks(&sandbox, 4, &format!("run scene.ron {case} --out shared{number}")).expect(0, "");
+        sandbox.assert_same_results(&format!("serial{number}"), &format!("shared{number}"));
+        assert_eq!(
+            sandbox.read(&format!("shared{number}/summary.json")).contains("\"limited_cells\": 0"),
+            number >= 2
+        );
+    }
+}
+
+#[test]
+fn a_checkpoint_resumes_on_any_number_of_ranks() {
+    let sandbox = Sandbox::new();
+    sandbox.rarefy("run scene.ron --out whole").expect(0, "");
+    on_ranks(&sandbox, 3, "run scene.ron --out parts --max-steps 15").expect(0, "");
+    sandbox.rarefy("run scene.ron --out parts --resume --max-steps 30").expect(0, "");
+    on_ranks(&sandbox, 2, "run scene.ron --out parts --resume").expect(0, "from step 30");
+    sandbox.assert_same_results("whole", "parts");
+}
+
+#[test]
+fn an_error_on_any_rank_ends_all_with_one_message() {
+    let sandbox = Sandbox::new();
+    for (arguments, status, says) in [
+        ("--set gas.knudsen=-1", 2, "must be zero or more"),
+        ("--resume", 2, "no such checkpoint"),
+        ("--out scene.ron/inside", 1, "cannot write"),
+        ("--set time.step=Fixed(0.02) --set time.end=9", 1, "likely cause"),
+        ("--memory-limit 500kB", 1, "growing kinetic region"),
+    ] {
+        let outcome =
+            on_ranks(&sandbox, 3, &format!("run scene.ron {arguments}")).expect(status, says);
+        assert_eq!(outcome.err.matches(says).count(), 1, "{}", outcome.err);
+    }
+}
+
+#[test]
+fn a_signal_to_one_rank_stops_all_with_a_checkpoint() {
+    let sandbox = Sandbox::new();
+    let script = format!(
+        "echo $$ > rank$OMPI_COMM_WORLD_RANK; exec {RAREFY} run scene.ron --out out --set time=\\(end:900\\) --set output.checkpoint_steps=5"
+    );
+    let mut run = mpirun(&sandbox, 3, "sh", "-c").arg(script).spawn().unwrap();
+    sandbox.wait_for(&mut run, "out/checkpoint.bin");
+    sandbox.signal("TERM", sandbox.read("rank2").trim().parse().unwrap());
+    let outcome = Outcome::from(run.wait_with_output().unwrap()).expect(130, "add --resume");
+    assert_eq!(outcome.err.matches("interrupted:").count(), 1);
+}
+
+/// Heat that a cell has stored up, and gives back slowly.
+#[derive(Component, Serialize, Deserialize)]
+struct Store(f64);
+
+/// What each rank of the two tests below runs.
+#[test]
+#[ignore = "started under mpirun by the tests below"]
+fn a_program_with_its_own_systems() {
+    let ranks = Ranks::launched().unwrap();
+    let mut simulation = Simulation::builder(&Scene::parse(SCENE).unwrap())
+        .ranks(&ranks)
+        .carry::<Store>("store")
+        .build()
+        .unwrap();
+    let world = simulation.world_mut();
+    let cells: Vec<Entity> = world.query_filtered::<Entity, With<Cell>>().iter(world).collect();
+    world.insert_batch(cells.iter().map(|&cell| (cell, Store(0.0))));
+    simulation.add_stage_systems(
+        StageSet::Sources,
+        |around: Neighbours, mut cells: Query<(&Cell, &Store, &mut Source)>| {
+            for (cell, store, mut source) in &mut cells {
+                source.add(Conserved::new(
+                    0.0,
+                    glam::DVec2::ZERO,
+                    store.0 * around.around(cell)[3].density,
+                ));
+            }
+        },
+    );
+    simulation.add_step_systems(
+        StepSet::After,
+        |clock: Res<Clock>, ranks: Res<Ranks>, mut stores: Query<(&Cell, &mut Store)>| {
+            assert!(
+                std::env::var_os("PANIC").is_none() || ranks.rank() != 1 || clock.steps() < 3,
+                "a bug on one rank"
+            );
+            stores
+                .iter_mut()
+                .for_each(|(cell, mut store)| store.0 += clock.dt() * cell.index().1 as f64);
+        },
+    );
+    simulation.run().unwrap();
+    simulation.save_checkpoint(format!("checkpoint{}", ranks.count())).unwrap();
+    let world = simulation.world_mut();
+    let held = world.query::<&Cell>().iter(world).count();
+    assert!(
+        ranks.count() == 1
+            || (ranks.any(held != cells.len()) && held < simulation.derived().gas_cells),
+        "no cell has moved"
+    );
+}
+
+fn own_program(sandbox: &Sandbox, ranks: usize) -> Command {
+    mpirun(
+        sandbox,
+        ranks,
+        std::env::current_exe().unwrap().to_str().unwrap(),
+        "--ignored --nocapture --exact a_program_with_its_own_systems",
+    )
+}
+
+#[test]
+fn user_systems_and_components_follow_their_cells_between_ranks() {
+    let sandbox = Sandbox::new();
+    let [one, three] = [1, 3].map(|ranks| {
+        Outcome::from(own_program(&sandbox, ranks).output().unwrap()).expect(0, "1 passed");
+        std::fs::read(sandbox.path(&format!("checkpoint{ranks}"))).unwrap()
+    });
+    assert!(one == three);
+}
+
+#[test]
+fn a_panic_on_one_rank_ends_all() {
+    let sandbox = Sandbox::new();
+    Outcome::from(own_program(&sandbox, 3).env("PANIC", "1").output().unwrap())
+        .expect(101, "a bug on one rank");
+}

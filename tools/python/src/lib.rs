@@ -1,0 +1,246 @@
+//! The native half of the Python package. `rarefy/__init__.py` turns its bytes into NumPy arrays.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use pyo3::create_exception;
+use pyo3::exceptions::{PyMemoryError, PyOSError, PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{PyByteArray, PyDict};
+use rarefy::glam::DVec2;
+use rarefy::{CellValues, Error, Scene, Simulation, State};
+
+create_exception!(
+    rarefy,
+    InputError,
+    PyValueError,
+    "A scene, a checkpoint or an argument is wrong."
+);
+create_exception!(
+    rarefy,
+    RunError,
+    PyRuntimeError,
+    "The run failed. The simulation holds its last good state."
+);
+
+/// How long the solver runs before Python gets to look for Ctrl-C.
+const BURST: Duration = Duration::from_millis(50);
+
+fn raise(error: Error) -> PyErr {
+    let message = error.to_string();
+    match error {
+        Error::Memory { .. } => PyMemoryError::new_err(message),
+        Error::Write { .. } => PyOSError::new_err(message),
+        _ if error.is_bad_input() => InputError::new_err(message),
+        _ => RunError::new_err(message),
+    }
+}
+
+fn doubles(py: Python<'_>, numbers: impl IntoIterator<Item = f64>) -> Bound<'_, PyByteArray> {
+    PyByteArray::new(py, &numbers.into_iter().flat_map(f64::to_ne_bytes).collect::<Vec<u8>>())
+}
+
+/// Fills a new dictionary from `key => value` pairs.
+macro_rules! dict {
+    ($py:expr, $($key:literal => $value:expr),* $(,)?) => {{
+        let dict = PyDict::new($py);
+        $(dict.set_item($key, $value)?;)*
+        Ok(dict)
+    }};
+}
+
+#[pyclass(module = "rarefy._engine")]
+struct Engine {
+    simulation: Simulation,
+    /// The rows of the history before the current step, end to end.
+    history: Vec<f64>,
+}
+
+impl Engine {
+    /// The row of a step is taken as the step is left, so that it shows any change made to the gas.
+    fn step_towards(&mut self, time: f64) -> rarefy::Result<()> {
+        let due = self
+            .simulation
+            .clock()
+            .steps()
+            .is_multiple_of(self.simulation.scene().output.history_steps);
+        let row = if due { self.simulation.history_row() } else { Vec::new() };
+        self.simulation.step_towards(time)?;
+        self.history.extend(row.into_iter().map(|(_, value)| value));
+        Ok(())
+    }
+}
+
+#[pymethods]
+impl Engine {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        scene: PathBuf,
+        overrides: Vec<(String, String)>,
+        mode: Option<String>,
+        threads: Option<usize>,
+        resume: Option<PathBuf>,
+    ) -> PyResult<Self> {
+        let build = || {
+            let mut scene = Scene::load_with(scene, overrides)?;
+            if let Some(mode) = mode {
+                scene.set_mode(mode.parse()?);
+            }
+            let builder =
+                threads.into_iter().fold(Simulation::builder(&scene), rarefy::Builder::threads);
+            resume.into_iter().fold(builder, rarefy::Builder::resume).build()
+        };
+        Ok(Self { simulation: py.detach(build).map_err(raise)?, history: Vec::new() })
+    }
+
+    /// Steps until `time` or the step numbered `last`, or with `finish` until the scene's own end.
+    fn advance(&mut self, py: Python<'_>, time: f64, last: u64, finish: bool) -> PyResult<()> {
+        let done = |simulation: &Simulation| {
+            simulation.has_reached(time)
+                || simulation.clock().steps() >= last
+                || (finish && simulation.is_finished())
+        };
+        while !done(&self.simulation) {
+            let (start, engine) = (Instant::now(), &mut *self);
+            let burst = || {
+                while !done(&engine.simulation) && start.elapsed() < BURST {
+                    engine.step_towards(time)?;
+                }
+                Ok(())
+            };
+            py.detach(burst).map_err(raise)?;
+            py.check_signals()?;
+        }
+        Ok(())
+    }
+
+    fn status<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let (simulation, statistics) = (&self.simulation, self.simulation.statistics());
+        dict!(py,
+            "time" => simulation.time(),
+            "steps" => simulation.clock().steps(),
+            "finished" => simulation.is_finished(),
+            "steady" => statistics.steady,
+            "residual" => statistics.residual,
+            "kinetic_fraction" => statistics.kinetic_fraction,
+            "kinetic_fraction_peak" => statistics.kinetic_fraction_peak,
+            "kinetic_fraction_mean" => statistics.kinetic_fraction_mean,
+            "warnings" => simulation.warnings().collect::<Vec<_>>(),
+        )
+    }
+
+    fn describe(&self) -> String {
+        self.simulation.derived().to_string()
+    }
+
+    fn gas_constant(&self) -> f64 {
+        self.simulation.physics().gas.gas_constant()
+    }
+
+    fn centers(&self) -> (Vec<f64>, Vec<f64>) {
+        let (grid, (columns, rows)) = (self.simulation.grid(), self.simulation.grid().shape());
+        (
+            (0..columns).map(|column| grid.center_of((column, 0)).x).collect(),
+            (0..rows).map(|row| grid.center_of((0, row)).y).collect(),
+        )
+    }
+
+    /// The names of a cell's numbers, all cells' numbers, and the initial of each cell's regime.
+    fn fields<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> (&'static [&'static str], Bound<'py, PyByteArray>, Vec<u8>) {
+        let fields = py.detach(|| self.simulation.fields());
+        let initials = fields.cells().iter().map(|cell| cell.regime.name().as_bytes()[0]).collect();
+        (
+            CellValues::NAMES,
+            doubles(py, fields.cells().iter().flat_map(CellValues::numbers)),
+            initials,
+        )
+    }
+
+    /// Each cell is six doubles: column, row, density, velocity and pressure.
+    fn set_states(&mut self, cells: &[u8]) -> PyResult<()> {
+        for cell in cells.as_chunks::<8>().0.as_chunks::<6>().0 {
+            let [column, row, density, x, y, pressure] = cell.map(f64::from_ne_bytes);
+            self.simulation
+                .set_state(
+                    (column as usize, row as usize),
+                    State::new(density, DVec2::new(x, y), pressure),
+                )
+                .map_err(raise)?;
+        }
+        Ok(())
+    }
+
+    /// The nodes' shape, and for each its velocity, its weight, `f` and `h`.
+    fn distribution<'py>(
+        &self,
+        py: Python<'py>,
+        column: usize,
+        row: usize,
+    ) -> PyResult<((usize, usize), Bound<'py, PyByteArray>)> {
+        let (velocities, masses) = (
+            &self.simulation.physics().velocities,
+            self.simulation.distribution((column, row)).map_err(raise)?,
+        );
+        let numbers = velocities.nodes().flat_map(|node| {
+            let (f, h) = (masses[node.index], node.hidden_index.map_or(0.0, |index| masses[index]));
+            [node.velocity.x, node.velocity.y, node.weight, f / node.weight, h / node.weight]
+        });
+        Ok((velocities.shape(), doubles(py, numbers)))
+    }
+
+    fn loads<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let loads = PyDict::new(py);
+        for load in self.simulation.loads() {
+            let numbers: PyResult<_> = dict!(py,
+                "force_x" => load.force.x,
+                "force_y" => load.force.y,
+                "torque" => load.torque,
+                "heat" => load.heat,
+                "mass_flow" => load.mass_flow,
+                "energy_flow" => load.energy_flow,
+            );
+            loads.set_item(load.name, numbers?)?;
+        }
+        Ok(loads)
+    }
+
+    fn surface<'py>(
+        &self,
+        py: Python<'py>,
+        name: &str,
+    ) -> PyResult<(&'static [&'static str], Bound<'py, PyByteArray>)> {
+        let panels = self.simulation.panel_loads(name).map_err(raise)?;
+        Ok((
+            rarefy::PanelLoad::NAMES,
+            doubles(py, panels.iter().flat_map(rarefy::PanelLoad::numbers)),
+        ))
+    }
+
+    fn history<'py>(&self, py: Python<'py>) -> (Vec<String>, Bound<'py, PyByteArray>) {
+        let (names, now): (Vec<String>, Vec<f64>) =
+            self.simulation.history_row().into_iter().unzip();
+        (names, doubles(py, self.history.iter().copied().chain(now)))
+    }
+
+    fn save_checkpoint(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        py.detach(|| self.simulation.save_checkpoint(path)).map_err(raise)
+    }
+}
+
+#[pyfunction]
+fn built_ins() -> Vec<(&'static str, &'static str)> {
+    Scene::built_ins().collect()
+}
+
+#[pymodule]
+fn _engine(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<Engine>()?;
+    module.add_function(wrap_pyfunction!(built_ins, module)?)?;
+    module.add("InputError", module.py().get_type::<InputError>())?;
+    module.add("RunError", module.py().get_type::<RunError>())?;
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))
+}
