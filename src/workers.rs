@@ -75,14 +75,21 @@ impl Workers {
         map: impl Fn(Row<'a, D>) -> T + Sync,
         combine: impl Fn(T, T) -> T + Sync,
     ) -> T {
-        let tables = query
-            .contiguous_iter_mut()
-            .expect("parallel queries need components with table storage");
         let run =
             |rows: D::Columns<'a>| rows.rows().fold(nothing, |total, row| combine(total, map(row)));
-        tables.fold(nothing, |total, table| {
-            combine(total, self.fold_runs(D::columns(table), grain, &run, &combine))
+        tables(query).fold(nothing, |total, table| {
+            combine(total, self.fold_runs(table, grain, &run, &combine))
         })
+    }
+
+    /// Calls `work` on runs of a query's rows, for loops that have something to set up.
+    pub(crate) fn each_run<'a, D: ParallelData, F: ArchetypeFilter>(
+        &self,
+        query: &'a mut Query<D, F>,
+        grain: usize,
+        work: impl Fn(D::Columns<'a>) + Sync,
+    ) {
+        tables(query).for_each(|table| self.for_each_run(table, grain, &work));
     }
 
     /// Calls `work` on runs of consecutive rows. A thread tends to get neighbouring runs in order.
@@ -120,6 +127,15 @@ impl Workers {
             None => work(),
         }
     }
+}
+
+fn tables<'a, D: ParallelData, F: ArchetypeFilter>(
+    query: &'a mut Query<D, F>,
+) -> impl Iterator<Item = D::Columns<'a>> {
+    query
+        .contiguous_iter_mut()
+        .expect("parallel queries need components with table storage")
+        .map(D::columns)
 }
 
 fn halve<C: Columns, T: Send>(

@@ -17,4 +17,4 @@ pub use components::{
 pub(crate) use index::{CellIndex, Distributions};
 pub(crate) use partition::Partition;
 pub use states::Neighbours;
-pub(crate) use states::States;
+pub(crate) use states::{Batch, States};

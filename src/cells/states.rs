@@ -11,7 +11,7 @@ use glam::DVec2;
 use zerocopy::{FromBytes, IntoBytes};
 
 use crate::geometry::{Cell, Grid, Side, Site};
-use crate::physics::{Gas, State};
+use crate::physics::{Conserved, Gas, State};
 
 /// Density, velocity along x and y, pressure and sound speed.
 #[derive(Resource)]
@@ -40,40 +40,89 @@ impl States {
         [0, 1 + axis, 2 - axis, 3, 4].map(|column| &self.0[column][..])
     }
 
-    pub fn writer<'a>(&'a mut self, gas: &'a Gas) -> Writer<'a> {
+    pub fn writer<'a>(&'a mut self, gas: &Gas) -> Writer<'a> {
         let shared = |column: &'a mut Vec<f64>| {
             &*<[AtomicU64]>::mut_from_bytes(column.as_mut_bytes())
                 .expect("f64 and AtomicU64 have one layout")
         };
-        Writer { columns: self.0.each_mut().map(shared), gas }
+        Writer { columns: self.0.each_mut().map(shared), gas: gas.clone() }
     }
 }
 
 /// Lets several threads write, each to its own cells' sites. Relaxed atomics are plain moves.
 pub(crate) struct Writer<'a> {
     columns: [&'a [AtomicU64]; 5],
-    gas: &'a Gas,
+    gas: Gas,
 }
 
 impl Writer<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, site: Site) -> State {
         let read = |column: usize| f64::from_bits(self.columns[column][site].load(Relaxed));
         State::new(read(0), DVec2::new(read(1), read(2)), read(3))
     }
 
-    #[inline]
     pub fn set(&self, site: Site, state: &State) {
-        let values = [
+        for (column, value) in self.columns.iter().zip(self.entries(state)) {
+            column[site].store(value.to_bits(), Relaxed);
+        }
+    }
+
+    #[inline(always)]
+    fn entries(&self, state: &State) -> [f64; 5] {
+        [
             state.density,
             state.velocity.x,
             state.velocity.y,
             state.pressure,
             self.gas.sound_speed(state),
-        ];
-        for (column, value) in self.columns.iter().zip(values) {
-            column[site].store(value.to_bits(), Relaxed);
+        ]
+    }
+
+    /// Sets the first `count` cells of a batch, and shows `check` each one's old and new state.
+    #[inline(always)]
+    pub fn set_batch(&self, batch: &Batch, count: usize, check: impl Fn(Site, &State, &State)) {
+        // A loop of its own turns a long chain of divisions and a root into vector work.
+        let (mut entries, [mass, x, y, energy]) = ([[0.0; Batch::SIZE]; 5], &batch.conserved);
+        for k in 0..Batch::SIZE {
+            let state =
+                self.gas.primitive(&Conserved::from_array([mass[k], x[k], y[k], energy[k]]));
+            [entries[0][k], entries[1][k], entries[2][k], entries[3][k], entries[4][k]] =
+                self.entries(&state);
         }
+        let ([a, b, c, d, e], length) = (self.columns, self.columns[0].len());
+        let own = Writer {
+            columns: [a, &b[..length], &c[..length], &d[..length], &e[..length]],
+            gas: self.gas.clone(),
+        };
+        for (k, &site) in batch.sites[..count].iter().enumerate() {
+            check(
+                site,
+                &own.get(site),
+                &State::new(entries[0][k], DVec2::new(entries[1][k], entries[2][k]), entries[3][k]),
+            );
+            for (column, entries) in own.columns.iter().zip(&entries) {
+                column[site].store(entries[k].to_bits(), Relaxed);
+            }
+        }
+    }
+}
+
+/// A few cells' new gas, on its way to [`Writer::set_batch`].
+#[derive(Default)]
+pub(crate) struct Batch {
+    sites: [Site; Self::SIZE],
+    conserved: [[f64; Self::SIZE]; 4],
+}
+
+impl Batch {
+    pub const SIZE: usize = 32;
+
+    #[inline(always)]
+    pub fn put(&mut self, place: usize, site: Site, conserved: Conserved) {
+        self.sites[place] = site;
+        let [mass, x, y, energy] = &mut self.conserved;
+        [mass[place], x[place], y[place], energy[place]] = conserved.to_array();
     }
 }
 

@@ -2,16 +2,18 @@
 
 use crate::simd::Vector;
 
-/// Differences whose square is below this share of the local scale's square count as smooth.
+/// Differences below this share of the local scale count as smooth: CWENO's epsilon is the square
+/// of that.
 ///
-/// Tying CWENO's epsilon to the solution, not to the cell size, keeps third order at smooth
-/// extrema, keeps thin gas beside dense gas positive, and leaves no trace of the units.
-const SMOOTH_SHARE: f64 = 1e-3;
+/// Tying it to the solution, not to the cell size, keeps third order at smooth extrema, keeps thin
+/// gas beside dense gas positive, and leaves no trace of the units.
+pub(crate) const SMOOTH_SHARE: f64 = 0.031_622_776_601_683_79;
 
 /// CWENO's epsilon for values of about `scale`, no less than `floor`.
 #[inline(always)]
 pub(crate) fn epsilon<V: Vector>(scale: V, floor: V) -> V {
-    (scale * SMOOTH_SHARE).fma(scale, floor)
+    let smooth = scale * SMOOTH_SHARE;
+    smooth.fma(smooth, floor)
 }
 
 /// The value at the face between the last two of three cells.
@@ -65,7 +67,8 @@ mod tests {
             let parabola = c + a / 6.0 + b / 3.0;
             let candidates = [c + a / 2.0, c + b / 2.0, 2.0 * parabola - c - (a + b) / 4.0];
             let line = |slope: f64| {
-                0.25 * (1.0 + 4.0 / 3.0 * (b - a).powi(2) / (slope * slope + SMOOTH_SHARE * c * c))
+                0.25 * (1.0
+                    + 4.0 / 3.0 * (b - a).powi(2) / (slope * slope + (SMOOTH_SHARE * c).powi(2)))
             };
             let weight = |k: usize| [line(a), line(b), 0.5][k];
             let expected = (0..3).map(|k| weight(k) * candidates[k]).sum::<f64>()

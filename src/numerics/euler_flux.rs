@@ -17,32 +17,53 @@ pub(crate) fn first_order(simd: Simd, gamma: f64, stencil: [Cells; 4], flux: [&m
     vectorized!(simd, isa => kernel::<_, false>(isa, gamma, stencil, flux));
 }
 
+#[derive(Clone, Copy)]
 struct Cell<V> {
-    conserved: [V; 4],
-    flux: [V; 4],
-    /// What counts as a change of order one in each conserved quantity.
-    scale: [V; 4],
-    fastest: V,
+    density: V,
+    across: V,
+    along: V,
+    pressure: V,
+    /// Per mass.
+    kinetic_energy: V,
 }
 
-#[inline(always)]
-fn cell<I: Isa>(isa: I, heat_capacity: f64, cells: &[&[I::Chunk]; 5], k: usize) -> Cell<I::Vector> {
-    let (density, across, along) =
-        (isa.load(&cells[0][k]), isa.load(&cells[1][k]), isa.load(&cells[2][k]));
-    let (pressure, sound) = (isa.load(&cells[3][k]), isa.load(&cells[4][k]));
-    let (momentum_across, momentum_along) = (density * across, density * along);
-    let twice_kinetic = momentum_across.fma(across, momentum_along * along);
-    let energy = twice_kinetic.fma(isa.splat(0.5), pressure * heat_capacity);
-    Cell {
-        conserved: [density, momentum_across, momentum_along, energy],
-        flux: [
-            momentum_across,
-            momentum_across.fma(across, pressure),
-            momentum_along * across,
-            (energy + pressure) * across,
-        ],
-        scale: [density, density * sound, density * sound, energy],
-        fastest: across.magnitude() + sound,
+impl<V: Vector> Cell<V> {
+    #[inline(always)]
+    fn load<I: Isa<Vector = V>>(isa: I, cells: &[&[I::Chunk]; 5], k: usize) -> Self {
+        let (across, along) = (isa.load(&cells[1][k]), isa.load(&cells[2][k]));
+        let kinetic_energy = across.fma(across, along * along) * 0.5;
+        Self {
+            density: isa.load(&cells[0][k]),
+            across,
+            along,
+            pressure: isa.load(&cells[3][k]),
+            kinetic_energy,
+        }
+    }
+
+    /// `F + speed U`: the Euler flux through a face that moves backwards at `speed`.
+    #[inline(always)]
+    fn split_flux(self, speed: V, heat_capacity: V) -> [V; 4] {
+        let relative = self.across + speed;
+        let mass = self.density * relative;
+        let thermal = self.pressure * heat_capacity.fma(relative, self.across);
+        [
+            mass,
+            mass.fma(self.across, self.pressure),
+            mass * self.along,
+            mass.fma(self.kinetic_energy, thermal),
+        ]
+    }
+
+    /// CWENO's epsilon for each part of a split flux, from what would be a change of order one.
+    #[inline(always)]
+    fn epsilons(self, smooth_speed: V, sound: V, heat_capacity: V) -> [V; 4] {
+        let mass = smooth_speed * self.density;
+        let (momentum, energy) = (
+            mass * sound,
+            mass.fma(self.kinetic_energy, smooth_speed * heat_capacity * self.pressure),
+        );
+        [mass * mass, momentum * momentum, momentum * momentum, energy * energy]
     }
 }
 
@@ -60,34 +81,48 @@ fn kernel<I: Isa, const RECONSTRUCT: bool>(
             cells[place][field] = &isa.chunks(stencil[place][field])[..count];
         }
     }
-    let heat_capacity = 1.0 / (gamma - 1.0);
-    let no_floor = isa.splat(0.0);
+    let [a, b, c, d] = flux;
+    let mut flux = [
+        &mut isa.chunks_mut(a)[..count],
+        &mut isa.chunks_mut(b)[..count],
+        &mut isa.chunks_mut(c)[..count],
+        &mut isa.chunks_mut(d)[..count],
+    ];
+    let heat_capacity = isa.splat(1.0 / (gamma - 1.0));
     for k in 0..count {
-        let (a, b) =
-            (cell(isa, heat_capacity, &cells[0], k), cell(isa, heat_capacity, &cells[1], k));
-        let (c, d) =
-            (cell(isa, heat_capacity, &cells[2], k), cell(isa, heat_capacity, &cells[3], k));
-        let speed = b.fastest.larger(c.fastest);
-        for q in 0..4 {
-            let mut rightward = speed.fma(b.conserved[q], b.flux[q]);
-            let mut leftward = (-speed).fma(c.conserved[q], c.flux[q]);
-            if RECONSTRUCT {
-                let from_left = [
-                    speed.fma(a.conserved[q], a.flux[q]),
-                    rightward,
-                    speed.fma(c.conserved[q], c.flux[q]),
-                ];
-                let from_right = [
-                    (-speed).fma(d.conserved[q], d.flux[q]),
-                    leftward,
-                    (-speed).fma(b.conserved[q], b.flux[q]),
-                ];
-                rightward =
-                    cweno::face_value(from_left, cweno::epsilon(speed * b.scale[q], no_floor));
-                leftward =
-                    cweno::face_value(from_right, cweno::epsilon(speed * c.scale[q], no_floor));
-            }
-            isa.store((rightward + leftward) * 0.5, &mut isa.chunks_mut(flux[q])[k]);
+        let (left, right) = (Cell::load(isa, &cells[1], k), Cell::load(isa, &cells[2], k));
+        let (sound_left, sound_right) = (isa.load(&cells[1][4][k]), isa.load(&cells[2][4][k]));
+        let speed =
+            (left.across.magnitude() + sound_left).larger(right.across.magnitude() + sound_right);
+        let (mut rightward, mut leftward) =
+            (left.split_flux(speed, heat_capacity), right.split_flux(-speed, heat_capacity));
+        if RECONSTRUCT {
+            let smooth_speed = speed * cweno::SMOOTH_SHARE;
+            let from_left = [
+                Cell::load(isa, &cells[0], k).split_flux(speed, heat_capacity),
+                rightward,
+                right.split_flux(speed, heat_capacity),
+            ];
+            rightward =
+                reconstruct(from_left, left.epsilons(smooth_speed, sound_left, heat_capacity));
+            let from_right = [
+                Cell::load(isa, &cells[3], k).split_flux(-speed, heat_capacity),
+                leftward,
+                left.split_flux(-speed, heat_capacity),
+            ];
+            leftward =
+                reconstruct(from_right, right.epsilons(smooth_speed, sound_right, heat_capacity));
+        }
+        for (part, flux) in flux.iter_mut().enumerate() {
+            isa.store((rightward[part] + leftward[part]) * 0.5, &mut flux[k]);
         }
     }
+}
+
+#[inline(always)]
+fn reconstruct<V: Vector>([behind, mut centre, ahead]: [[V; 4]; 3], epsilons: [V; 4]) -> [V; 4] {
+    for part in 0..4 {
+        centre[part] = cweno::face_value([behind[part], centre[part], ahead[part]], epsilons[part]);
+    }
+    centre
 }

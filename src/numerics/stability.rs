@@ -42,8 +42,8 @@ impl Stability {
         Self { without_collisions, up_to }
     }
 
-    /// The largest stable Courant number for the Euler equations.
-    pub fn fluid_limit(&self) -> f64 {
+    /// The largest stable Courant number without collisions, and so for the Euler equations.
+    pub fn collisionless_limit(&self) -> f64 {
         self.without_collisions
     }
 
@@ -134,7 +134,7 @@ mod tests {
 
     #[test]
     fn forward_euler_takes_smaller_steps_on_longer_runs() {
-        let limit = |cells| Stability::of(&Tableau::ars111().passes(), cells).fluid_limit();
+        let limit = |cells| Stability::of(&Tableau::ars111().passes(), cells).collisionless_limit();
         assert!((limit(1e3) / limit(1e5) - 10.0).abs() < 0.5);
     }
 }

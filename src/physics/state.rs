@@ -33,13 +33,15 @@ impl State {
     pub(crate) fn is_physical(&self) -> bool {
         self.density > 0.0
             && self.pressure > 0.0
-            && (self.density + self.pressure + self.velocity.x + self.velocity.y).is_finite()
+            && (self.density + self.pressure + self.velocity.x + self.velocity.y).abs()
+                < f64::INFINITY
     }
 }
 
 /// Mass, momentum and total energy: per volume in a cell, and also as a flux, a rate or a total.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
+#[repr(C)]
 pub struct Conserved {
     /// Mass.
     pub mass: f64,

@@ -16,6 +16,9 @@ const MOST_STAGES: usize = 12;
 const MOST_SNAPSHOTS: f64 = 100_000.0;
 /// Of the linear limit. Only the outermost nodes, which hold next to no gas, move that fast.
 const KINETIC_SAFETY: f64 = 0.95;
+/// Of the linear limit without collisions. Where free molecules have steep profiles CWENO's weights
+/// leave their linear values, and past this share the fastest nodes no longer settle.
+const NONLINEAR_SAFETY: f64 = 0.7;
 /// Every fluid wave carries gas, and the limiter's fluxes keep it positive only up to a Courant
 /// number of about 1.
 const FLUID_COURANT: f64 = 0.8;
@@ -43,6 +46,8 @@ pub(crate) struct Stepping {
     stability: Stability,
     /// The cells, in space and in velocity, that the fastest node crosses per time.
     node_rate: f64,
+    /// The same, raised by as much as walls lower the linear limit.
+    node_rate_at_walls: f64,
     /// What a body force adds to a fluid cell's wave rate.
     force_rate: f64,
     output_times: Vec<f64>,
@@ -152,9 +157,11 @@ impl Stepping {
                 .map(|axis| axis.weights().iter().copied().fold(f64::INFINITY, f64::min)),
         );
         let fastest = DVec2::from(axes.each_ref().map(|axis| axis.fastest()));
-        let node_rate = grid
+        let in_velocity = (survey.acceleration / narrowest).element_sum();
+        let node_rate = grid.crossing_rate(fastest) + in_velocity;
+        let node_rate_at_walls = grid
             .crossing_rate(fastest / DVec2::from(survey.wall_gaps.map(share_between_walls)))
-            + (survey.acceleration / narrowest).element_sum();
+            + in_velocity;
         let passes = tableau.passes();
         let stepping = Self {
             stability: Stability::of(&passes, node_rate.max(survey.wave_rate) * time.end),
@@ -168,6 +175,7 @@ impl Stepping {
                 .map(|tolerance| require("time.steady", tolerance, Rule::Positive))
                 .transpose()?,
             node_rate,
+            node_rate_at_walls,
             force_rate: 4.0 * survey.acceleration.length() / survey.theta.min.sqrt(),
             output_times: output.times.clone(),
             output_every: output.every,
@@ -188,14 +196,17 @@ impl Stepping {
     /// The largest linearly stable step, and the automatic one.
     pub fn limits(&self, speeds: Speeds) -> (f64, f64) {
         let fluid = |courant: f64| courant / (speeds.wave_rate + self.force_rate);
-        let kinetic = speeds
-            .collision_time
-            .map_or(f64::INFINITY, |time| self.stability.kinetic_step(self.node_rate, time));
-        let limit = self.stability.fluid_limit();
-        (
-            kinetic.min(fluid(limit)),
-            (KINETIC_SAFETY * kinetic).min(fluid(FLUID_COURANT * limit.min(1.0))),
-        )
+        let courant = self.stability.collisionless_limit();
+        let (limit, automatic) = (fluid(courant), fluid(FLUID_COURANT * courant.min(1.0)));
+        speeds.collision_time.map_or((limit, automatic), |time| {
+            let linear = self.stability.kinetic_step(self.node_rate_at_walls, time);
+            (
+                limit.min(linear),
+                automatic
+                    .min(KINETIC_SAFETY * linear)
+                    .min(NONLINEAR_SAFETY * courant / self.node_rate),
+            )
+        })
     }
 
     pub fn warn_if_unstable(&self, speeds: Speeds, warnings: &mut Warnings) {

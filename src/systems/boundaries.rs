@@ -168,8 +168,8 @@ pub(super) fn fluid_loads(
     workers.each(&mut faces, LIGHT, |(number, load)| {
         let face = &grid.faces[number.0];
         if partition.owns(face.site) && !index.is_kinetic(face.site) {
-            let flux =
-                fluxes.get(face.side.axis, grid.flux_slot(face.site, face.side)) * face.side.sign();
+            let (fluxes, first) = fluxes.across(face.side.axis);
+            let flux = fluxes[grid.flux_slot(face.site, face.side) - first] * face.side.sign();
             record(
                 load,
                 (&clock, &stepping),

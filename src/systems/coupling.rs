@@ -31,11 +31,8 @@ pub(super) fn share_fluxes(
             .zip(stages.handed_over)
             .filter_map(|(side, flux)| Some((side, flux?)))
         {
-            fluxes.set(
-                side.axis,
-                grid.flux_slot(grid.next(cell.site(), side), side.opposite()),
-                flux,
-            );
+            *fluxes.at(side.axis, grid.flux_slot(grid.next(cell.site(), side), side.opposite())) =
+                flux;
         }
     }
     // Another rank's kinetic cell hands nothing over: the same flux is computed again here.
@@ -49,11 +46,8 @@ pub(super) fn share_fluxes(
                     faces.stencil(site, side),
                     values,
                 );
-                fluxes.set(
-                    side.axis,
-                    grid.flux_slot(site, side),
-                    Moments::third(&physics.velocities, values).flux(side.axis),
-                );
+                *fluxes.at(side.axis, grid.flux_slot(site, side)) =
+                    Moments::third(&physics.velocities, values).flux(side.axis);
             }
         }
     }

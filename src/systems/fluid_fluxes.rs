@@ -13,13 +13,8 @@ use crate::cells::{CellIndex, Partition, Physics, States};
 use crate::geometry::{BLOCK, Grid, Site};
 use crate::numerics::euler_flux::{self, Cells};
 use crate::physics::Conserved;
-use crate::simd::{MOST_LANES, Simd};
-use crate::workers::Workers;
-
-/// Mass, momentum along x and y, and energy, for [`BLOCK`] slots.
-#[derive(Clone)]
-#[repr(align(64))]
-struct Block([[f64; BLOCK]; 4]);
+use crate::simd::{Isa, MOST_LANES, Simd, vectorized};
+use crate::workers::{Columns, Workers};
 
 /// A face's slot, and its stencil.
 type Irregular = (usize, [Site; 4]);
@@ -28,7 +23,7 @@ type Irregular = (usize, [Site; 4]);
 pub(crate) struct FluidFluxes {
     /// Which blocks of slots this rank has, and those blocks for each axis.
     range: Range<usize>,
-    blocks: [Vec<Block>; 2],
+    blocks: [Vec<[Conserved; BLOCK]>; 2],
     irregular: [Vec<Irregular>; 2],
 }
 
@@ -48,34 +43,31 @@ impl FluidFluxes {
         let range = (partition.own.start - reach) / BLOCK..partition.own.end.div_ceil(BLOCK);
         let blocks = grid
             .active
-            .map(|active| vec![Block([[0.0; BLOCK]; 4]); if active { range.len() } else { 0 }]);
+            .map(|active| vec![[Conserved::ZERO; BLOCK]; if active { range.len() } else { 0 }]);
         Self { range, blocks, irregular: irregular.map(Vec::from_iter) }
     }
 
+    /// The fluxes across `axis`, and the slot of the first. Empty if nothing varies along it.
     #[inline]
-    pub fn get(&self, axis: usize, slot: usize) -> Conserved {
-        let [mass, x, y, energy] = &self.blocks[axis][slot / BLOCK - self.range.start].0;
-        let lane = slot % BLOCK;
-        Conserved::from_array([mass[lane], x[lane], y[lane], energy[lane]])
+    pub fn across(&self, axis: usize) -> (&[Conserved], usize) {
+        (self.blocks[axis].as_flattened(), self.range.start * BLOCK)
     }
 
     #[inline]
-    pub fn set(&mut self, axis: usize, slot: usize, flux: Conserved) {
-        store(&mut self.blocks[axis], self.range.start, slot, flux);
+    pub fn at(&mut self, axis: usize, slot: usize) -> &mut Conserved {
+        &mut self.blocks[axis].as_flattened_mut()[slot - self.range.start * BLOCK]
     }
 }
 
+/// Lane `k` of the kernel's outputs, whose momenta are across the face and along it.
 #[inline]
-fn store(blocks: &mut [Block], first_block: usize, slot: usize, flux: Conserved) {
-    for (column, value) in blocks[slot / BLOCK - first_block].0.iter_mut().zip(flux.to_array()) {
-        column[slot % BLOCK] = value;
-    }
-}
-
-/// The kernel's order of outputs: momentum across the face comes first.
-fn across(axis: usize, Block([mass, x, y, energy]): &mut Block, length: usize) -> [&mut [f64]; 4] {
-    if axis == 0 { [mass, x, y, energy] } else { [mass, y, x, energy] }
-        .map(|column| &mut column[..length])
+fn from_lane<const N: usize>(axis: usize, outputs: &[[f64; N]; 4], k: usize) -> Conserved {
+    Conserved::from_array([
+        outputs[0][k],
+        outputs[1 + axis][k],
+        outputs[2 - axis][k],
+        outputs[3][k],
+    ])
 }
 
 pub(super) fn compute(
@@ -87,37 +79,57 @@ pub(super) fn compute(
         return;
     }
     let FluidFluxes { range, blocks, irregular } = &mut *fluxes;
-    let [along_x, along_y] = blocks;
-    workers.for_each_run((0..2, &mut [along_x, along_y][..]), 1, |(axes, blocks)| {
-        for (axis, blocks) in axes.zip(blocks).filter(|(axis, _)| grid.active[*axis]) {
-            let (columns, stride) = (states.across(axis), grid.stride[axis]);
-            workers.for_each_run((range.clone(), &mut blocks[..]), 2, |(numbers, blocks)| {
-                for (number, block) in numbers.zip(blocks) {
-                    let first = number * BLOCK;
-                    let length =
-                        (partition.own.end - first).min(BLOCK).next_multiple_of(MOST_LANES);
-                    let stencil = [0, 1, 2, 3].map(|place| {
-                        columns.map(|column| &column[first + place * stride - stride..][..length])
-                    });
-                    euler_flux::third_order(
-                        physics.simd,
-                        physics.gas.gamma(),
-                        stencil,
-                        across(axis, block, length),
-                    );
+    let (mut along_x, mut along_y) = (None, None);
+    for ((active, blocks), along) in
+        grid.active.into_iter().zip(&mut *blocks).zip([&mut along_x, &mut along_y])
+    {
+        *along = active.then_some(&mut blocks[..]);
+    }
+    let columns = [states.across(0), states.across(1)];
+    workers.for_each_run((range.clone(), along_x, along_y), 1, |run| {
+        let mut outputs = [[0.0; BLOCK]; 4];
+        for (number, along_x, along_y) in run.rows() {
+            let first = number * BLOCK;
+            let length = (partition.own.end - first).min(BLOCK).next_multiple_of(MOST_LANES);
+            for (axis, block) in [along_x, along_y]
+                .into_iter()
+                .enumerate()
+                .filter_map(|(axis, block)| Some((axis, block?)))
+            {
+                let (stride, mut stencil) = (grid.stride[axis], [columns[axis]; 4]);
+                for (place, cells) in stencil.iter_mut().enumerate() {
+                    cells
+                        .iter_mut()
+                        .for_each(|column| *column = &column[first + place * stride - stride..]);
                 }
-            });
-            gathered_fluxes(
-                euler_flux::third_order,
-                (&physics, &states),
-                axis,
-                &irregular[axis],
-                |slot, flux| store(blocks, range.start, slot, flux),
-            );
+                // The kernel is all arithmetic, so the block can load meanwhile.
+ vectorized!(physics.simd, isa => block.iter().step_by(2).for_each(|flux| isa.prefetch(std::slice::from_ref(&flux.mass), 0)));
+                euler_flux::third_order(
+                    physics.simd,
+                    physics.gas.gamma(),
+                    stencil,
+                    outputs.each_mut().map(|part| &mut part[..length]),
+                );
+                block[..length]
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(k, flux)| *flux = from_lane(axis, &outputs, k));
+            }
         }
     });
+    for axis in grid.axes() {
+        let store =
+            |slot: usize, flux| blocks[axis].as_flattened_mut()[slot - range.start * BLOCK] = flux;
+        gathered_fluxes(
+            euler_flux::third_order,
+            (&physics, &states),
+            axis,
+            &irregular[axis],
+            store,
+        );
+    }
     for (&(site, side), &flux) in &limited.fluid_fluxes {
-        fluxes.set(side.axis, grid.flux_slot(site, side), flux);
+        *fluxes.at(side.axis, grid.flux_slot(site, side)) = flux;
     }
 }
 
@@ -150,10 +162,7 @@ pub(super) fn gathered_fluxes(
             fluxes.each_mut().map(|values| &mut values[..length]),
         );
         for (lane, &(slot, _)) in faces.iter().enumerate() {
-            found(
-                slot,
-                Conserved::from_array([0, 1 + axis, 2 - axis, 3].map(|part| fluxes[part][lane])),
-            );
+            found(slot, from_lane(axis, &fluxes, lane));
         }
     }
 }

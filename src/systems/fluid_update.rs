@@ -3,11 +3,14 @@
 use bevy_ecs::prelude::*;
 
 use super::{Clock, FluidFluxes, Limited, Trouble};
-use crate::cells::{FluidStages, FluidState, Physics, Source, States};
-use crate::geometry::{Cell, Grid};
-use crate::physics::{Conserved, Moments, sources};
+use crate::cells::{Batch, FluidStages, FluidState, Physics, Source, States};
+use crate::geometry::{Cell, Grid, Site};
+use crate::physics::{Conserved, Moments, VelocityGrid, sources};
 use crate::setup::Stepping;
-use crate::workers::{LIGHT, Workers};
+use crate::simd::{Isa, vectorized};
+use crate::workers::{Columns, LIGHT, Workers};
+
+const CELLS_AHEAD: usize = 32;
 
 pub(super) fn update(
     (clock, stepping, grid, physics): (Res<Clock>, Res<Stepping>, Res<Grid>, Res<Physics>),
@@ -20,42 +23,59 @@ pub(super) fn update(
     mut states: ResMut<States>,
     mut cells: Query<(&Cell, &mut FluidState, &mut FluidStages, Option<&Source>)>,
 ) {
-    let (grid, fluxes, Physics { gas, velocities, .. }) = (&*grid, &*fluxes, &*physics);
-    let (number, dt, pass) = (clock.pass, clock.dt, &stepping.passes[clock.pass]);
-    let (dt_over_dx, states) = (dt / grid.spacing(), states.writer(gas));
-    workers.each(
-        &mut cells,
-        LIGHT / 2,
-        |(cell, FluidState(conserved), FluidStages(sums), source)| {
-            let site = cell.site();
-            let net_inflow = |axis: usize| match grid.active[axis] {
-                true => {
-                    (fluxes.get(axis, site - grid.stride[axis]) - fluxes.get(axis, site))
-                        * dt_over_dx[axis]
+    let states = states.writer(&physics.gas);
+    workers.each_run(&mut cells, LIGHT / 2, |run| {
+        let (number, dt, pass) = (clock.pass, clock.dt, &stepping.passes[clock.pass]);
+        let (weight, later) = (pass.explicit, &pass.later[..]);
+        let [along_x, along_y] = [0, 1].map(|axis| (fluxes.across(axis), grid.stride[axis], dt / grid.spacing()[axis]));
+        let (mut rest, mut batch) = (run, Batch::default());
+        vectorized!(physics.simd, isa => {
+            while Columns::count(&rest) > 0 {
+                let (count, now);
+ count = Columns::count(&rest).min(Batch::SIZE);
+ (now, rest) = rest.split(count);
+                for (place, (cell, FluidState(conserved), FluidStages(sums), source)) in now.rows().enumerate() {
+                    let site = cell.site();
+                    let mut change = net_inflow(along_x, site) + net_inflow(along_y, site);
+                    if let Some(source) = source {
+                        change += source_rate(&physics.velocities, source, conserved) * dt;
+                    }
+                    let (sum, later_sums) = sums[number..].split_first_mut().expect("each pass has a sum");
+                    // The hardware alone is late to follow so many streams.
+                    isa.prefetch(std::slice::from_ref(&sum.mass), CELLS_AHEAD * size_of::<FluidStages>() / size_of::<f64>());
+                    isa.prefetch(std::slice::from_ref(&sum.mass), CELLS_AHEAD * size_of::<FluidStages>() / size_of::<f64>() + 8);
+                    if number == 0 {
+                        *sum = *conserved;
+                    }
+                    for (later_sum, (weight, _)) in later_sums.iter_mut().zip(later) {
+                        *later_sum = *if number == 0 { &*sum } else { &*later_sum } + change * *weight;
+                    }
+                    *conserved = *sum + change * weight;
+                    batch.put(place, site, *conserved);
                 }
-                false => Conserved::ZERO,
-            };
-            let mut change = net_inflow(0) + net_inflow(1);
-            if let Some(source) = source {
-                change += (source.rate + sources::force_rate(conserved, source.acceleration)) * dt;
-                source.nodes.iter().for_each(|nodes| {
-                    change += Moments::second(velocities, nodes).conserved() * dt
-                });
+                // All fluxes are in by now, so the new states can be shown while they are in cache.
+                states.set_batch(&batch, count, #[inline(always)] |site, before, after| _ = trouble.admit(&limited, site, before, after));
             }
+        });
+    });
+}
 
-            let sums = &mut sums[number..];
-            if number == 0 {
-                sums.fill(*conserved);
-            }
-            *conserved = sums[0] + change * pass.explicit;
-            for (sum, (weight, _)) in sums[1..].iter_mut().zip(&pass.later) {
-                *sum += change * *weight;
-            }
+/// What a step's fluxes across one axis would bring into a cell.
+#[inline(always)]
+fn net_inflow(
+    ((fluxes, first), stride, dt_over_dx): ((&[Conserved], usize), usize, f64),
+    site: Site,
+) -> Conserved {
+    match fluxes.get(site - first) {
+        Some(&high) => (fluxes[site - first - stride] - high) * dt_over_dx,
+        None => Conserved::ZERO,
+    }
+}
 
-            // All fluxes are in by now, so the new state can be shown at once, while it is in cache.
-            let state = gas.primitive(conserved);
-            trouble.admit(&limited, site, &states.get(site), &state);
-            states.set(site, &state);
-        },
-    );
+fn source_rate(velocities: &VelocityGrid, source: &Source, gas: &Conserved) -> Conserved {
+    let on_nodes = source
+        .nodes
+        .as_ref()
+        .map_or(Conserved::ZERO, |nodes| Moments::second(velocities, nodes).conserved());
+    source.rate + sources::force_rate(gas, source.acceleration) + on_nodes
 }

@@ -43,10 +43,16 @@ pub(crate) struct Trouble {
 
 impl Trouble {
     /// Whether a cell may go from one stage value to the next; if not, it is noted.
-    #[inline]
+    #[inline(always)]
     pub fn admit(&self, limited: &Limited, site: Site, before: &State, after: &State) -> bool {
-        let admissible = limiter::admissible(before, after, false)
-            || (limited.cells.contains(&site) && limiter::admissible(before, after, true));
+        limiter::admissible(before, after, false)
+            || self.admit_if_limited(limited, site, *before, *after)
+    }
+
+    #[cold]
+    fn admit_if_limited(&self, limited: &Limited, site: Site, before: State, after: State) -> bool {
+        let admissible =
+            limited.cells.contains(&site) && limiter::admissible(&before, &after, true);
         if !admissible {
             lock(&self.cells).push(site);
         }
