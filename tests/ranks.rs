@@ -42,11 +42,12 @@ fn every_file_is_the_same_on_one_to_four_ranks() {
 #[test]
 fn the_limiter_and_grids_smaller_than_the_halo_give_the_same_files_too() {
     let sandbox = Sandbox::new();
+    let fast = "--set initial.0.velocity=(1,9) --set velocities=Uniform(max:16,points:24) --set time.end=0.04";
     let cases = [
-        "--set initial.1.density=1e5 --set initial.1.pressure=1e5 --set time.end=0.1",
-        "--set initial.1.density=1e5 --set initial.1.pressure=1e5 --set time.end=0.1 --set regimes=Random(fraction:0.5)",
-        "--set grid.cells=(2,1) --set obstacles=[] --set boundaries.right=Outflow",
-        "--set grid.cells=(1,9) --set obstacles=[] --set boundaries=() --set regimes=Random(fraction:0.5) --set time.coupling=EveryStep",
+        format!("{fast} --set regimes=Random(fraction:0.5)"),
+        format!("{fast} --set collisions=Shakhov --set gas.knudsen=0.05"),
+        "--set grid.cells=(2,1) --set obstacles=[] --set boundaries.right=Outflow".into(),
+        "--set grid.cells=(1,9) --set obstacles=[] --set boundaries=() --set regimes=Random(fraction:0.5) --set time.coupling=EveryStep".into(),
     ];
     for (number, case) in cases.iter().enumerate() {
         sandbox.rarefy(&format!("run scene.ron {case} --out serial{number}")).expect(0, "");

@@ -42,7 +42,9 @@ def test_vtk_reads_the_same_numbers_as_the_tables_hold(command, tmp_path):
     walls = read_vtk(vtkXMLPolyDataReader(), tmp_path / last.get("file"))
     panels = np.genfromtxt(tmp_path / "surfaces.csv", delimiter=",", names=True, dtype=None)
     assert walls.GetNumberOfLines() == len(panels)
-    assert np.array_equal(vtk_to_numpy(walls.GetCellData().GetArray("pressure")), panels["pressure"])
+    assert np.array_equal(
+        vtk_to_numpy(walls.GetCellData().GetArray("pressure")), panels["pressure"]
+    )
 
 
 def render(page, profile):
@@ -58,7 +60,9 @@ def render(page, profile):
 @pytest.mark.parametrize("scene", [["cylinder", *SMALL], ["couette", "--max-steps=50"]])
 def test_the_report_draws_offline_and_keeps_text_as_text(command, tmp_path, scene):
     command("run", *scene, "--out", ".", f'--set=name="{HOSTILE}"', "--set=output.pictures=false")
-    assert not re.search(r"""(src|href)=["']?(https?:)?//""", (tmp_path / "report.html").read_text())
+    assert not re.search(
+        r"""(src|href)=["']?(https?:)?//""", (tmp_path / "report.html").read_text()
+    )
     dom = render(tmp_path / "report.html", tmp_path / "profile")
     assert 'data-ready="true"' in dom
     assert "&lt;/script&gt;&lt;img src=x" in dom
