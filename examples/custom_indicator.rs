@@ -15,7 +15,7 @@ fn gradient_length(
         let (own, [left, right, below, above]) = (gas.state(cell), gas.around(cell));
         let change =
             rarefy::glam::DVec2::new(right.density - left.density, above.density - below.density);
-        let slope = (change / (2.0 * grid.spacing())).length();
+        let slope = (change / (2.0 * grid.size(cell))).length();
         *request = match physics.gas.mean_free_path(&own) * slope / own.density {
             knudsen if knudsen > 2e-4 => RegimeRequest::Kinetic,
             knudsen if knudsen < 1e-4 => RegimeRequest::Fluid,

@@ -107,7 +107,7 @@ impl KineticState {
     }
 }
 
-/// What the switching criterion wants for a cell.
+/// What the switching criterion wants for a cell in this step.
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum RegimeRequest {

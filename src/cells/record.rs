@@ -17,6 +17,7 @@ use crate::physics::Conserved;
 pub(crate) struct Carrier {
     name: String,
     pub register: fn(&mut World) -> bevy_ecs::component::ComponentId,
+    /// Fails unless the text can be read back.
     save: fn(EntityRef) -> Option<ron::Result<String>>,
     load: fn(&mut EntityWorldMut, &str) -> ron::error::SpannedResult<()>,
 }
@@ -26,7 +27,12 @@ impl Carrier {
         Self {
             name,
             register: World::register_component::<T>,
-            save: |cell| cell.get::<T>().map(ron::to_string),
+            save: |cell| {
+                cell.get::<T>().map(|component| {
+                    ron::to_string(component)
+                        .and_then(|text| Ok(ron::from_str::<T>(&text).map(|_| text.clone())?))
+                })
+            },
             load: |cell, text| ron::from_str::<T>(text).map(|component| _ = cell.insert(component)),
         }
     }
@@ -40,6 +46,12 @@ pub(crate) fn write(world: &World, site: Site, bytes: &mut Vec<u8>) -> Result<()
     let (index, velocities) =
         (world.resource::<CellIndex>(), &world.resource::<Physics>().velocities);
     let cell = world.entity(index.entity(site));
+    if cell
+        .get::<KineticState>()
+        .is_some_and(|state| !state.distribution.iter().all(|value| value.is_finite()))
+    {
+        return Err("a distribution holds a number that is not finite".into());
+    }
     let (start, settled) = (bytes.len(), cell.get::<Settled>());
     bytes.extend([0; 4]);
     bytes.extend([

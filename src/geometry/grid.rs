@@ -183,7 +183,12 @@ impl Grid {
         (self.cells[0], self.cells[1])
     }
 
-    /// The size of a cell.
+    /// The size of one cell.
+    pub fn size(&self, _cell: &Cell) -> DVec2 {
+        self.spacing
+    }
+
+    /// The domain's extent over its number of cells.
     #[inline]
     pub fn spacing(&self) -> DVec2 {
         self.spacing

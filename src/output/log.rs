@@ -1,7 +1,7 @@
 //! A CSV file that grows as a run goes, and whose first column is the step.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader};
+use std::io::{self, BufRead, BufReader, Seek, SeekFrom};
 use std::path::PathBuf;
 
 use super::folder::{Written, writing};
@@ -19,9 +19,12 @@ impl Log {
     /// a run that was killed may have got past its checkpoint.
     pub fn open(path: PathBuf, header: &[impl AsRef<str>], step: u64) -> Written<Self> {
         let open = || {
-            let file = File::options().read(true).append(true).create(true).open(&path)?;
+            // Not in append mode, in which Windows would refuse to shorten it.
+            let mut file =
+                File::options().read(true).write(true).create(true).truncate(false).open(&path)?;
             let kept = length_before(&file, step)?;
             file.set_len(kept)?;
+            file.seek(SeekFrom::End(0))?;
             Ok((
                 if kept == 0 { Table::new(file, header)? } else { Table::continuing(file) },
                 kept == 0 && step > 0,

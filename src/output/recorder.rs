@@ -19,7 +19,7 @@ const SNAPSHOTS: &str = "snapshots";
 
 /// What a run writes as it goes, and so what a resumed one continues.
 const RUNNING_FILES: [&str; 8] =
-    [CHECKPOINT, HISTORY, PROBES, SNAPSHOTS, "figures", "scene.ron", "fields.pvd", "surfaces.pvd"];
+    [CHECKPOINT, HISTORY, PROBES, SNAPSHOTS, "figures", "solved.ron", "fields.pvd", "surfaces.pvd"];
 /// What it writes when it stops, which is out of date once it is resumed.
 const CLOSING_FILES: [&str; 10] = [
     "final.csv",
@@ -82,7 +82,7 @@ impl Recorder {
         } else {
             note = folder.set_aside(&[&RUNNING_FILES[..], &CLOSING_FILES].concat())?;
         }
-        folder.write_bytes("scene.ron", simulation.scene().to_ron())?;
+        folder.write_bytes("solved.ron", simulation.scene().to_ron())?;
         let history = Log::open(folder.join(HISTORY), &columns, step)?;
         if history.has_gap {
             note = Some(format!("{HISTORY} was missing or empty, so it starts at step {step}"));
@@ -145,9 +145,15 @@ impl Recorder {
         snapshot: Snapshot,
         with_table: bool,
     ) -> Written {
-        let (fields, walls, distributions) =
-            (simulation.fields(), WallPanels::of(simulation), samples::distributions(simulation));
-        let Some(Files { folder, snapshots, .. }) = &mut self.files else { return Ok(()) };
+        let (fields, walls, distributions) = (
+            simulation.fields_on_root(),
+            WallPanels::of(simulation),
+            samples::distributions(simulation),
+        );
+        let (Some(Files { folder, snapshots, .. }), Some(fields)) = (&mut self.files, fields)
+        else {
+            return Ok(());
+        };
         let (grid, lines, other) =
             (simulation.grid(), &simulation.scene().output.lines, |name: &str| {
                 format!("{}{name}", snapshot.others)

@@ -93,16 +93,10 @@ pub fn write_distributions(
     let mut table = Table::new(file, ["point", "velocity_x", "velocity_y", "weight", "f", "h"])?;
     for (name, masses) in distributions {
         for node in simulation.physics().velocities.nodes() {
-            let (f, h) = (masses[node.index], node.hidden_index.map_or(0.0, |index| masses[index]));
             table
                 .text(name)?
-                .numbers([
-                    node.velocity.x,
-                    node.velocity.y,
-                    node.weight,
-                    f / node.weight,
-                    h / node.weight,
-                ])?
+                .numbers([node.velocity.x, node.velocity.y, node.weight])?
+                .numbers(node.values(masses))?
                 .end_row()?;
         }
     }

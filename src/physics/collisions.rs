@@ -38,7 +38,8 @@ pub(crate) fn target(
     target: &mut [f64],
 ) -> f64 {
     let Stage { moments, state, dt, diagonal } = stage;
-    let time = gas.collision_time(state);
+    // Never quite zero, so that a stage with no diagonal entry does not divide by it.
+    let time = gas.collision_time(state).max(1e-100 * dt);
     let surviving = |rate: f64| time / (time + diagonal * dt * rate);
     match gas.model {
         CollisionModel::EsBgk { beta } => {

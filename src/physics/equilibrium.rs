@@ -53,7 +53,7 @@ impl Workspace {
         let distance = vectorized!(grid.simd, isa => {
             let mut sum = isa.splat(0.0);
             for (g, equilibrium) in isa.chunks(g).iter().zip(isa.chunks(equilibrium)) {
-                sum = sum + (isa.load(g) - isa.load(equilibrium)).magnitude();
+                sum += (isa.load(g) - isa.load(equilibrium)).magnitude();
             }
             sum.sum()
         });

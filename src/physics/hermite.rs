@@ -220,8 +220,9 @@ fn correcting_cubics(power_sums: &[DVec2; 7], m: DVec2, s: DVec2, terms: usize) 
         inverse_pivots[k] = gram[k][k].recip();
         for i in k + 1..4 {
             lower[i][k] = gram[i][k] * inverse_pivots[k];
-            for j in k + 1..=i {
-                gram[i][j] -= lower[i][k] * gram[j][k];
+            let pivot_row = gram[k];
+            for (entry, above) in gram[i].iter_mut().zip(pivot_row).skip(k + 1) {
+                *entry -= lower[i][k] * above;
             }
         }
     }

@@ -133,6 +133,14 @@ pub struct Node {
     pub hidden_index: Option<usize>,
 }
 
+impl Node {
+    /// The values of `f` and of `h`, its second moment in the third velocity, in a distribution.
+    pub fn values(&self, distribution: &[f64]) -> [f64; 2] {
+        [Some(self.index), self.hidden_index]
+            .map(|index| index.map_or(0.0, |index| distribution[index] / self.weight))
+    }
+}
+
 /// The discrete velocities of a simulation.
 ///
 /// A distribution is a slice of [`distribution_len`](Self::distribution_len) numbers. Address it
@@ -254,7 +262,7 @@ impl VelocityGrid {
             let (speeds_y, mut flux) = (isa.chunks(self.row_speeds()), isa.splat(0.0));
             for (row, &speed_x) in isa.chunks(f).chunks_exact(speeds_y.len()).zip(self.axes[0].nodes()) {
                 for (f, speeds_y) in row.iter().zip(speeds_y) {
-                    flux = flux + isa.load(f) * Self::on_half(axis, negative, speed_x, isa.load(speeds_y), |speeds| speeds);
+                    flux += isa.load(f) * Self::on_half(axis, negative, speed_x, isa.load(speeds_y), |speeds| speeds);
                 }
             }
             flux.sum()

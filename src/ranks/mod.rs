@@ -23,6 +23,7 @@ pub(crate) struct Parcel {
 trait Transport: Send + Sync {
     fn rank(&self) -> usize;
     fn count(&self) -> usize;
+    fn on_this_machine(&self) -> usize;
     fn max(&self, values: &mut [f64]);
     /// Everyone's bytes, in the order of their ranks.
     fn all_gather(&self, bytes: &[u8]) -> Vec<u8>;
@@ -33,8 +34,8 @@ trait Transport: Send + Sync {
 
 /// The processes that share a simulation.
 ///
-/// With several, every call on a [`Simulation`](crate::Simulation) that steps, gathers or saves
-/// must be made by all of them, in the same order.
+/// With several, every call on a [`Simulation`](crate::Simulation) that steps, reads, changes or
+/// saves it must be made by all of them, in the same order and with the same arguments.
 #[derive(Resource, Clone, Default)]
 pub struct Ranks(Option<Arc<dyn Transport>>);
 
@@ -42,7 +43,8 @@ impl Ranks {
     /// All the processes that `mpirun` or `srun` started, or just this one if neither did.
     ///
     /// Call it once: MPI starts here, and stops when the last clone is dropped. Without the `mpi`
-    /// feature, being one of several is an error.
+    /// feature, being one of several is an error. With the variable `RAREFY_ALONE` set, each
+    /// process is on its own, as in a sweep.
     pub fn launched() -> Result<Self> {
         mpi::connect().map(Self)
     }
@@ -55,6 +57,10 @@ impl Ranks {
     /// How many processes there are.
     pub fn count(&self) -> usize {
         self.0.as_ref().map_or(1, |transport| transport.count())
+    }
+
+    pub(crate) fn on_this_machine(&self) -> usize {
+        self.0.as_ref().map_or(1, |transport| transport.on_this_machine())
     }
 
     /// Whether this is rank 0, the one that should print and write.

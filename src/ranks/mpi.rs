@@ -18,7 +18,9 @@ pub(super) fn connect() -> Result<Option<Arc<dyn Transport>>> {
         .into_iter()
         .find_map(|(count, rank)| Some((number(count)?, number(rank)?)))
     {
-        Some((count, rank)) if count > 1 => start(count, rank).map(Some),
+        Some((count, rank)) if count > 1 && std::env::var_os("RAREFY_ALONE").is_none() => {
+            start(count, rank).map(Some)
+        }
         // Starting MPI costs time, and a lone process has no use for it.
         _ => Ok(None),
     }
@@ -30,7 +32,7 @@ fn start(count: usize, rank: usize) -> Result<Arc<dyn Transport>> {
         "this build has no MPI, but was started as one of {count} ranks, which would all run the same job"
     );
     let error = crate::error::InputError::new("", message)
-        .hint("build it with `--features mpi`, or start one process");
+        .hint("build it with `--features mpi`; or, if the jobs differ, set RAREFY_ALONE=1");
     Err(match rank {
         0 => error.into(),
         _ => Error::Rank { rank: 0, message: error.to_string(), bad_input: true },
@@ -70,6 +72,7 @@ mod world {
     pub struct World {
         rank: usize,
         count: usize,
+        on_this_machine: usize,
         /// Held during each call, which keeps the promise of one at a time.
         universe: Mutex<Universe>,
     }
@@ -80,6 +83,7 @@ mod world {
             Self {
                 rank: world.rank() as usize,
                 count: world.size() as usize,
+                on_this_machine: world.split_shared(0).size() as usize,
                 universe: Mutex::new(universe),
             }
         }
@@ -106,6 +110,10 @@ mod world {
 
         fn count(&self) -> usize {
             self.count
+        }
+
+        fn on_this_machine(&self) -> usize {
+            self.on_this_machine
         }
 
         fn max(&self, values: &mut [f64]) {

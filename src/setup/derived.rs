@@ -51,6 +51,7 @@ pub struct Derived {
     temperature: f64,
     prandtl: f64,
     end: f64,
+    stress_is_unresolved: bool,
 }
 
 impl Derived {
@@ -105,6 +106,10 @@ impl Derived {
             temperature: gas.temperature(&reference),
             prandtl: gas.prandtl(),
             end: stepping.end,
+            stress_is_unresolved: !stepping.is_stiffly_accurate()
+                && speeds
+                    .collision_time
+                    .is_some_and(|time| stepping.fixed.unwrap_or(automatic) > 10.0 * time),
         }
     }
 }
@@ -159,6 +164,9 @@ impl fmt::Display for Derived {
             "scheme",
             format!("order {} in time, by the coupled conditions up to order 3", self.order),
         )?;
+        if self.stress_is_unresolved {
+            row("", "a step is many collision times: for stress and heat flux, use Ars443".into())?;
+        }
         row(
             "memory",
             format!(

@@ -10,7 +10,8 @@ const MOLAR_GAS_CONSTANT: f64 = 8.314_462_618;
 
 pub(super) fn resolve(scene: &Scene) -> Result<Gas> {
     // Standard atomic weights (IUPAC), and viscosities at 273 K with their exponents from Bird,
-    // "Molecular Gas Dynamics and the Direct Simulation of Gas Flows" (1994), table A1.
+    // "Molecular Gas Dynamics and the Direct Simulation of Gas Flows" (1994), table A1. They
+    // agree with the constants in vavrines/KitBase.jl.
     let noble = |grams_per_mole: f64, value, exponent| {
         (1e3 * MOLAR_GAS_CONSTANT / grams_per_mole, Viscosity { value, at: 273.0, exponent })
     };

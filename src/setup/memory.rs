@@ -8,6 +8,9 @@ use crate::error::{Error, Result, WHOLE_SCENE};
 /// What any cell costs, with its share of the output. `cargo bench` measures it.
 pub(super) const CELL_BYTES: u64 = 500;
 
+/// Each of several ranks also keeps an index and a state for the whole grid, and the root its fields.
+const SHARED_CELL_BYTES: u64 = 150;
+
 #[derive(Resource, Clone, Copy, Debug)]
 pub(crate) struct Budget {
     /// For one rank.
@@ -48,9 +51,10 @@ impl Budget {
     }
 
     pub(super) fn admit_scene(&self, cells: usize, kinetic_share: f64) -> Result<()> {
+        let on_every_rank = if self.ranks > 1 { SHARED_CELL_BYTES * cells as u64 } else { 0 };
         self.admit(
             WHOLE_SCENE,
-            self.bytes(cells, (kinetic_share * cells as f64) as usize) / self.ranks,
+            self.bytes(cells, (kinetic_share * cells as f64) as usize) / self.ranks + on_every_rank,
         )
     }
 

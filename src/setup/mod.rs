@@ -19,8 +19,11 @@ pub(crate) use memory::Budget;
 pub(crate) use regimes::{RegimePolicy, Thresholds};
 pub(crate) use stepping::{Speeds, Stepping};
 pub(crate) use surfaces::{Factory, Registry, Surfaces};
-pub(crate) use velocities::{AxisRule, MOST_MISFIT};
+use velocities::AxisRule;
+pub(crate) use velocities::MOST_MISFIT;
 pub(crate) use warnings::Warnings;
+
+use serde::{Deserialize, Serialize};
 
 use crate::boundary::Profile;
 use crate::cells::Physics;
@@ -30,7 +33,7 @@ use crate::physics::{Gas, VelocityGrid};
 use crate::scene::Scene;
 use crate::simd::Simd;
 use survey::Survey;
-use values::{Inputs, Rule};
+use values::{Inputs, Rule, sample_times};
 
 /// What a problem depends on besides its scene.
 pub(crate) struct Context<'a> {
@@ -39,14 +42,22 @@ pub(crate) struct Context<'a> {
     /// In bytes, for each of `ranks` processes.
     pub memory_limit: u64,
     pub ranks: usize,
-    /// Those of a checkpoint, which take the place of any automatic choice.
-    pub velocities: Option<[AxisRule; 2]>,
+    /// Those of a checkpoint, which take the place of new ones.
+    pub choices: Option<Choices>,
+}
+
+/// What a run settles at its start, and keeps even if it is resumed with another end.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Choices {
+    pub velocities: [AxisRule; 2],
+    /// How far ahead the scene was surveyed for its defaults.
+    pub horizon: f64,
 }
 
 pub(crate) struct Problem {
     pub grid: Grid,
     pub physics: Physics,
-    pub axis_rules: [AxisRule; 2],
+    pub choices: Choices,
     pub surfaces: Surfaces,
     pub initial: Initial,
     pub acceleration: Option<[Profile; 2]>,
@@ -71,6 +82,8 @@ impl Problem {
         let passes = tableau.passes().len();
         let mut inputs = Inputs::new(scene, gas.gas_constant());
         let initial = Initial::new(&mut inputs, &grid)?;
+        // There `t` is just zero.
+        inputs.uses_time = false;
         let mut acceleration_checks = Vec::new();
         let acceleration = scene
             .acceleration
@@ -80,14 +93,26 @@ impl Problem {
         let plan = surfaces::Plan::new(&mut inputs, &grid, context.registry)?;
         refuse_if_far_too_large(scene, context, (&grid, &gas, &initial), passes)?;
 
-        let surfaces = plan.carve(&mut grid, scene.time.end)?;
+        let horizon = context.choices.map_or(scene.time.end, |choices| choices.horizon);
+        let surfaces = plan.carve(&mut grid, sample_times(scene.time.end, inputs.uses_time))?;
         let mut survey = Survey::of_initial(&grid, &gas, &initial, grid.gas_sites(grid.sites()))?;
-        survey.add_boundaries(&grid, &gas, &initial, &surfaces, scene.time.end)?;
+        survey.add_boundaries(
+            &grid,
+            &gas,
+            &initial,
+            &surfaces,
+            sample_times(horizon, inputs.uses_time),
+        )?;
         if let Some(acceleration) = &acceleration {
-            survey.add_acceleration(&grid, acceleration, &acceleration_checks, scene.time.end)?;
+            survey.add_acceleration(
+                &grid,
+                acceleration,
+                &acceleration_checks,
+                sample_times(horizon, inputs.uses_time),
+            )?;
         }
-        let axis_rules = match context.velocities {
-            Some(rules) => rules,
+        let axis_rules = match context.choices {
+            Some(choices) => choices.velocities,
             None => velocities::choose(scene, &grid, &gas, &survey)?,
         };
         let physics = physics(gas, axis_rules, context.simd, &survey);
@@ -97,7 +122,10 @@ impl Problem {
         if regimes.may_be_kinetic(&physics.gas) {
             velocities::check_fit(&grid, &physics, &survey, &surfaces, &mut warnings)?;
         }
-        let stepping = Stepping::new(scene, &tableau, (&grid, &physics), &survey)?;
+        let stepping = Stepping::new(scene, &tableau, (&grid, &physics), &survey, horizon)?;
+        if inputs.uses_time && scene.time.steady.is_some() {
+            warnings.add("steady", || "the scene varies in time, so `time.steady` may end the run in a lull, before a later change".into());
+        }
         output::check(scene, &grid)?;
         let budget = Budget::new(context, physics.velocities.distribution_len(), passes);
         budget.admit_scene(survey.cells, regimes.share_at_start())?;
@@ -111,7 +139,7 @@ impl Problem {
         Ok(Self {
             grid,
             physics,
-            axis_rules,
+            choices: Choices { velocities: axis_rules, horizon },
             surfaces,
             initial,
             acceleration,

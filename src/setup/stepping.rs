@@ -125,6 +125,7 @@ impl Stepping {
         tableau: &Tableau,
         (grid, physics): (&Grid, &Physics),
         survey: &Survey,
+        horizon: f64,
     ) -> Result<Self> {
         let (time, output, axes) = (&scene.time, &scene.output, &physics.velocities.axes);
         let fixed = match time.step {
@@ -164,7 +165,7 @@ impl Stepping {
             + in_velocity;
         let passes = tableau.passes();
         let stepping = Self {
-            stability: Stability::of(&passes, node_rate.max(survey.wave_rate) * time.end),
+            stability: Stability::of(&passes, node_rate.max(survey.wave_rate) * horizon),
             passes,
             order: tableau.order(),
             coupling: time.coupling,
@@ -191,6 +192,11 @@ impl Stepping {
             return Err(error.hint("the implicit tableau should be A-stable, with a nonzero diagonal wherever its column is used").into());
         }
         Ok(stepping)
+    }
+
+    /// Whether the last stage ends on a collision, which leaves the right stress at any stiffness.
+    pub(super) fn is_stiffly_accurate(&self) -> bool {
+        self.passes.last().is_some_and(Pass::collides)
     }
 
     /// The largest linearly stable step, and the automatic one.

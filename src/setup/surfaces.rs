@@ -7,7 +7,7 @@ use bevy_ecs::prelude::Resource;
 use glam::DVec2;
 
 use super::domain::interval;
-use super::values::{Check, Inputs, sample_times};
+use super::values::{Check, Inputs};
 use super::{Rule, require};
 use crate::boundary::{self, BoundaryCondition, Face};
 use crate::error::{InputError, Result};
@@ -134,7 +134,11 @@ impl Plan {
     }
 
     /// Fills the grid with gas round the obstacles, and gives each boundary face its surface.
-    pub fn carve(self, grid: &mut Grid, end: f64) -> Result<Surfaces> {
+    pub fn carve(
+        self,
+        grid: &mut Grid,
+        times: impl Iterator<Item = f64> + Clone,
+    ) -> Result<Surfaces> {
         let Self(mut surfaces) = self;
         let ((columns, _), bare) = (grid.shape(), grid.clone());
         let bodies = bodies(&surfaces, grid)?;
@@ -185,7 +189,7 @@ impl Plan {
             .into());
         }
         for face in &grid.faces {
-            for time in sample_times(end) {
+            for time in times.clone() {
                 surfaces[face.surface]
                     .checks
                     .iter()

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::values::{Check, sample_times};
+use super::values::Check;
 use super::{Initial, Surfaces};
 use crate::boundary::{BoundaryKind, Profile, UNPHYSICAL};
 use crate::error::{Error, InputError, Result};
@@ -123,14 +123,14 @@ impl Survey {
         gas: &Gas,
         initial: &Initial,
         surfaces: &Surfaces,
-        end: f64,
+        times: impl Iterator<Item = f64> + Clone,
     ) -> Result<()> {
         let mut densest_inflow = 0.0;
         for face in &grid.faces {
             let inside = initial.state(grid.center(&grid.cell(face.site)));
             let gap = &mut self.wall_gaps[face.side.axis];
             *gap = gap.iter().copied().chain(gap_from_wall(grid, surfaces, face)).min();
-            for time in sample_times(end) {
+            for time in times.clone() {
                 let (condition, view) = surfaces.at(face, gas, time);
                 let kind = condition.kind();
                 self.solid[face.side.axis] |= kind.is_solid();
@@ -180,10 +180,12 @@ impl Survey {
         grid: &Grid,
         acceleration: &[Profile; 2],
         checks: &[Check],
-        end: f64,
+        times: impl ExactSizeIterator<Item = f64> + Clone,
     ) -> Result<()> {
+        const MOST_SAMPLES: usize = 10_000_000;
+        let times = times.clone().step_by((times.len() * self.cells).div_ceil(MOST_SAMPLES));
         for position in grid.gas_sites(grid.sites()).map(|site| grid.center(&grid.cell(site))) {
-            for time in sample_times(end) {
+            for time in times.clone() {
                 checks.iter().try_for_each(|check| check.at(position, time))?;
                 self.acceleration =
                     self.acceleration.max(Profile::pair_at(acceleration, position, time).abs());

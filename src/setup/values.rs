@@ -70,10 +70,15 @@ impl Check {
     }
 }
 
-/// The times at which values that may depend on time are examined before a run.
-pub(super) fn sample_times(end: f64) -> impl Iterator<Item = f64> {
+/// The times at which boundary values and forces are examined before a run. A user's condition may
+/// depend on time unseen, so there are always a few.
+pub(super) fn sample_times(
+    end: f64,
+    uses_time: bool,
+) -> impl ExactSizeIterator<Item = f64> + Clone {
+    let intervals = if uses_time { 256 } else { 4 };
     // Uneven, so that they do not all hit the zeros of a periodic formula.
-    [0.0, 0.013, 0.11, 0.23, 0.37, 0.53, 0.71, 0.87, 1.0].into_iter().map(move |share| share * end)
+    (0..intervals + 1).map(move |k| end * (f64::from(k) / f64::from(intervals)).powf(1.2))
 }
 
 /// Gas in equilibrium as a function of position and time.
@@ -110,6 +115,8 @@ pub(super) struct Inputs<'a> {
     gas_constant: f64,
     tables: HashMap<PathBuf, Rc<Table>>,
     pub checksum: u64,
+    /// Whether any formula so far mentions `t`.
+    pub uses_time: bool,
     pub warnings: Warnings,
     /// While set, a table should span this grid.
     pub should_span: Option<Grid>,
@@ -122,6 +129,7 @@ impl<'a> Inputs<'a> {
             gas_constant,
             tables: HashMap::new(),
             checksum: 0,
+            uses_time: false,
             warnings: Warnings::default(),
             should_span: None,
         }
@@ -161,6 +169,7 @@ impl<'a> Inputs<'a> {
             Value::Number(number) => Profile::from(super::require(field, *number, rule)?),
             Value::Formula(text) => {
                 let formula = Self::formula(field, text)?;
+                self.uses_time |= formula.uses_time();
                 Profile::from_fn(move |position, time| formula.eval(position.x, position.y, time))
             }
             Value::Csv { file, column } => {

@@ -22,7 +22,7 @@ const MOST_AUTOMATIC_POINTS: usize = 96;
 pub(crate) const MOST_MISFIT: f64 = 0.02;
 
 /// The nodes of one axis, with nothing left open.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) enum AxisRule {
     Uniform { min: f64, max: f64, points: usize },
     GaussHermite { center: f64, theta: f64, points: usize },

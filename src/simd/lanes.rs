@@ -2,7 +2,9 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use fearless_simd::{ExtractToken, Select, Simd, SimdBase, SimdFloat, f64x4, f64x8};
+#[cfg(target_arch = "x86_64")]
+use fearless_simd::f64x8;
+use fearless_simd::{ExtractToken, Select, Simd, SimdBase, SimdFloat, f64x4};
 
 /// An instruction set together with a vector width.
 pub(crate) trait Isa: Copy {
@@ -45,6 +47,7 @@ pub(crate) trait Vector:
     fn low_bits_as_exponent(self) -> Self;
 }
 
+#[cfg(target_arch = "x86_64")]
 fearless_simd::kernel!(
     #[inline(always)]
     fn prefetch(_sse2: Sse2, address: *const i8) {
@@ -125,6 +128,7 @@ macro_rules! width {
     };
 }
 width!(Four, f64x4, 4);
+#[cfg(target_arch = "x86_64")]
 width!(Eight, f64x8, 8);
 
 /// `e^x` to a few units in the last place, for |x| < 700.

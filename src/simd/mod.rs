@@ -6,7 +6,9 @@ mod aligned;
 mod lanes;
 
 pub(crate) use aligned::Aligned;
-pub(crate) use lanes::{Eight, Four, Isa, Vector, exp};
+#[cfg(target_arch = "x86_64")]
+pub(crate) use lanes::Eight;
+pub(crate) use lanes::{Four, Isa, Vector, exp};
 
 use fearless_simd::{Fallback, Level};
 

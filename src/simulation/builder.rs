@@ -18,7 +18,7 @@ use crate::geometry::{Grid, Site};
 use crate::ranks::Ranks;
 use crate::scene::Scene;
 use crate::setup::{
-    AxisRule, Budget, Context, Derived, Factory, Initial, Problem, RegimePolicy, Registry,
+    Budget, Choices, Context, Derived, Factory, Initial, Problem, RegimePolicy, Registry,
 };
 use crate::simd::Simd;
 use crate::systems::exchange::Post;
@@ -73,7 +73,8 @@ impl Builder {
         Self { ranks: ranks.clone(), ..self }
     }
 
-    /// Refuses to need more than this many bytes in this process. The default is what is free.
+    /// Refuses to need more than this many bytes in this process. The default is what is free,
+    /// shared among the ranks on this machine.
     pub fn memory_limit(self, bytes: u64) -> Self {
         Self { memory_limit: Some(bytes), ..self }
     }
@@ -113,8 +114,10 @@ impl Builder {
         self.problem(None).map(|problem| problem.derived)
     }
 
-    fn problem(&self, velocities: Option<[AxisRule; 2]>) -> Result<Problem> {
-        let memory_limit = self.memory_limit.unwrap_or_else(Budget::available);
+    fn problem(&self, choices: Option<Choices>) -> Result<Problem> {
+        let memory_limit = self
+            .memory_limit
+            .unwrap_or_else(|| Budget::available() / self.ranks.on_this_machine() as u64);
         Problem::new(
             &self.scene,
             &Context {
@@ -122,7 +125,7 @@ impl Builder {
                 simd: self.simd,
                 memory_limit,
                 ranks: self.ranks.count(),
-                velocities,
+                choices,
             },
         )
     }
@@ -150,9 +153,9 @@ impl Builder {
         let mut stored = ranks.agree(
             self.checkpoint.as_ref().map(|path| Stored::open(path, &self.scene, ranks)).transpose(),
         )?;
-        let problem = ranks.agree(self.problem(stored.as_ref().map(Stored::axis_rules)))?;
-        let Problem { derived, axis_rules, data_checksum, .. } = &problem;
-        let (derived, axis_rules, data_checksum) = (derived.clone(), *axis_rules, *data_checksum);
+        let problem = ranks.agree(self.problem(stored.as_ref().map(Stored::choices)))?;
+        let Problem { derived, choices, data_checksum, .. } = &problem;
+        let (derived, choices, data_checksum) = (derived.clone(), *choices, *data_checksum);
         let (mut world, initial) =
             empty_world(problem, ranks.agree(self.workers())?, ranks.clone(), self.carriers);
         match &mut stored {
@@ -162,7 +165,7 @@ impl Builder {
         rebalance::settle_in(&mut world);
         world.resource_mut::<Tally>().kinetic_now =
             ranks.sum([world.resource::<CellIndex>().kinetic_cells as i128])[0] as u64;
-        Ok(Simulation { world, scene: self.scene, derived, axis_rules, data_checksum })
+        Ok(Simulation { world, scene: self.scene, derived, choices, data_checksum })
     }
 }
 

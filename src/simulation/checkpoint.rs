@@ -18,7 +18,7 @@ use crate::error::{Error, Result};
 use crate::geometry::{Grid, Site};
 use crate::ranks::Ranks;
 use crate::scene::Scene;
-use crate::setup::{AxisRule, Budget, Warnings};
+use crate::setup::{Budget, Choices, Warnings};
 use crate::systems::{Clock, Steadiness, Tally};
 
 const MAGIC: &[u8; 18] = b"rarefy checkpoint\n";
@@ -31,7 +31,7 @@ const MOST_HEADER_BYTES: u64 = 64 << 20;
 struct Header {
     scene: String,
     data_checksum: u64,
-    velocities: [AxisRule; 2],
+    choices: Choices,
     steps: u64,
     time: f64,
     dt: f64,
@@ -111,7 +111,7 @@ impl Simulation {
         Header {
             scene: self.scene.to_ron(),
             data_checksum: self.data_checksum,
-            velocities: self.axis_rules,
+            choices: self.choices,
             steps: clock.steps,
             time: clock.start,
             dt: clock.dt,
@@ -188,11 +188,12 @@ impl Stored {
             ));
         }
         header
+            .choices
             .velocities
             .iter()
             .try_for_each(|rule| rule.checked("velocities").map(drop))
             .map_err(|cause| cause.to_string())?;
-        if !(0.0..=f64::MAX).contains(&header.time)
+        if ![header.time, header.choices.horizon].iter().all(|time| (0.0..=f64::MAX).contains(time))
             || [
                 header.steps,
                 header.tally.kinetic_steps,
@@ -207,8 +208,8 @@ impl Stored {
         Ok(Self { path: path.into(), file, remaining, header })
     }
 
-    pub fn axis_rules(&self) -> [AxisRule; 2] {
-        self.header.velocities
+    pub fn choices(&self) -> Choices {
+        self.header.choices
     }
 
     /// Makes this rank's cells in a world that has none yet.

@@ -110,34 +110,46 @@ impl Index<(usize, usize)> for Fields {
 impl Simulation {
     /// A copy of every cell's values.
     pub fn fields(&self) -> Fields {
-        let (columns, rows) = self.grid().shape();
-        Fields {
-            columns,
-            cells: self.values_at((0..columns * rows).map(|k| (k % columns, k / columns))),
+        let own = self.own_cells();
+        let cells = match self.ranks().count() {
+            1 => own.collect(),
+            _ => self
+                .ranks()
+                .all_gather(&own.map(CellValues::to_array).collect::<Vec<_>>())
+                .into_iter()
+                .map(CellValues::from_array)
+                .collect(),
+        };
+        Fields { columns: self.grid().shape().0, cells }
+    }
+
+    /// As [`fields`](Self::fields), but only rank 0 gets them, which spares the others' memory.
+    pub fn fields_on_root(&self) -> Option<Fields> {
+        let (ranks, own) = (self.ranks(), self.own_cells());
+        if !ranks.is_root() {
+            ranks.send(0, &own.map(CellValues::to_array).collect::<Vec<_>>());
+            return None;
         }
+        let ((columns, rows), mut cells) = (self.grid().shape(), Vec::new());
+        cells.reserve_exact(columns * rows);
+        cells.extend(own.chain(
+            (1..ranks.count()).flat_map(|rank| ranks.receive(rank)).map(CellValues::from_array),
+        ));
+        Some(Fields { columns, cells })
     }
 
     /// The values of the cell in this column and row.
     pub fn values(&self, cell: (usize, usize)) -> Result<CellValues> {
-        self.gas_site(cell)?;
-        Ok(self.values_at([cell].into_iter())[0])
+        let site = self.gas_site(cell)?;
+        let own = self.entity(cell).map(|_| self.own_values(site).to_array());
+        Ok(CellValues::from_array(self.ranks().all_gather(own.as_slice())[0]))
     }
 
-    /// `cells` must be in grid order.
-    fn values_at(&self, cells: impl Iterator<Item = (usize, usize)>) -> Vec<CellValues> {
-        let partition = self.world.resource::<Partition>();
-        let own = cells
-            .map(|cell| self.grid().site(cell))
-            .filter(|&site| partition.owns(site))
-            .map(|site| self.own_values(site));
-        if self.ranks().count() == 1 {
-            return own.collect();
-        }
-        self.ranks()
-            .all_gather(&own.map(CellValues::to_array).collect::<Vec<_>>())
-            .into_iter()
-            .map(CellValues::from_array)
-            .collect()
+    /// This rank's stretch of the grid, solid cells included.
+    fn own_cells(&self) -> impl Iterator<Item = CellValues> {
+        let (grid, own) = (self.grid(), self.world.resource::<Partition>().own.clone());
+        own.filter(|&site| grid.cell(site).index().0 < grid.shape().0)
+            .map(|site| self.own_values(site))
     }
 
     fn own_values(&self, site: Site) -> CellValues {

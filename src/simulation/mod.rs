@@ -21,10 +21,10 @@ use crate::geometry::Grid;
 use crate::physics::Conserved;
 use crate::ranks::{Ranks, sum_over_ranks};
 use crate::scene::Scene;
-use crate::setup::{AxisRule, Derived, Stepping, Warnings};
+use crate::setup::{Choices, Derived, Stepping, Warnings};
 use crate::systems::exchange::Post;
 use crate::systems::schedule::Step;
-use crate::systems::{Clock, Failure, Slots, Steadiness, Tally};
+use crate::systems::{Clock, Failure, Slots, Steadiness, Tally, Trouble};
 use crate::workers::Workers;
 
 /// One problem being solved. It owns its world and its threads, and shares nothing with others.
@@ -32,7 +32,7 @@ pub struct Simulation {
     world: World,
     scene: Scene,
     derived: Derived,
-    axis_rules: [AxisRule; 2],
+    choices: Choices,
     data_checksum: u64,
 }
 
@@ -69,7 +69,8 @@ impl Simulation {
         Builder::new(scene)
     }
 
-    /// Takes one step, even past the scene's end. On an error the gas is as it was before.
+    /// Takes one step, even past the scene's end. On an error the time and each cell's mass,
+    /// momentum and energy are as before.
     pub fn step(&mut self) -> Result<()> {
         self.step_towards(f64::INFINITY)
     }
@@ -87,6 +88,8 @@ impl Simulation {
         self.world.resource::<Workers>().clone().install(|| self.world.run_schedule(Step));
         // Nothing else drains the log of removed components, which would grow with every switch.
         self.world.clear_trackers();
+        // A step that stopped before its stages must not leave its trouble to the next.
+        self.world.resource::<Trouble>().take();
         self.world.resource_mut::<Failure>().0.take().map_or(Ok(()), Err)
     }
 

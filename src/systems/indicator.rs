@@ -27,11 +27,12 @@ pub(super) fn evaluate(
     mut fluid: Query<(&Cell, &mut RegimeRequest), With<Fluid>>,
     mut kinetic: Query<(&Cell, &KineticState, &Calm, &mut RegimeRequest), Without<Fluid>>,
 ) {
-    let (RegimePolicy::Adaptive(Thresholds { eta, delta, first_order }), None) =
-        (*policy, replaced)
-    else {
-        return;
-    };
+    let RegimePolicy::Adaptive(Thresholds { eta, delta, first_order }) = *policy else { return };
+    if replaced.is_some() {
+        // Requests are in no checkpoint, so none may outlast its step.
+        fluid.iter_mut().for_each(|(_, mut request)| *request = RegimeRequest::Keep);
+        return kinetic.iter_mut().for_each(|(.., mut request)| *request = RegimeRequest::Keep);
+    }
     let per_width = 0.5 / grid.spacing();
     let indicator = |cell: &Cell| {
         let [left, right, bottom, top] = &neighbours.around(cell);

@@ -125,7 +125,8 @@ pub(super) fn update(
         }
     });
     // Collecting in place keeps the emptied list's memory while ending its borrows.
-    *spare_jobs = jobs.into_iter().filter_map(|_| None).collect();
+    jobs.clear();
+    *spare_jobs = jobs.into_iter().map(|_| unreachable!()).collect();
 }
 
 impl<'a> Sweep<'a, '_, '_> {

@@ -1,5 +1,8 @@
 //! The systems of a step, one job to a file. [`schedule`] puts them in order.
 
+// A system's parameters are its declaration of what it touches, and read best in place.
+#![allow(clippy::type_complexity)]
+
 mod boundaries;
 mod buffers;
 mod clock;

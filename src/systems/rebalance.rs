@@ -1,7 +1,5 @@
 //! Moves cells between ranks as the kinetic region moves, so that all have the same work.
 
-use std::ops::Range;
-
 use bevy_ecs::prelude::*;
 
 use super::{Failure, FluidFluxes, coupling, exchange};
@@ -48,9 +46,10 @@ pub(super) fn rebalance(world: &mut World) {
             "the ranks' work is uneven, but cells have components that would be lost in moving them; register those with `Builder::carry`".into()
         });
     }
-    let moved = migrate(world, &ranks, cuts);
-    match ranks.agree(moved) {
-        Ok(()) => settle_in(world),
+    let moves = moves(world, ranks.rank(), &cuts);
+    // Nothing leaves its rank until all of it has been packed.
+    match ranks.agree(pack(world, ranks.rank(), &moves)) {
+        Ok(messages) => migrate(world, &ranks, cuts, moves.into_iter().zip(messages)),
         Err(error) => world.resource_mut::<Failure>().0 = Some(error),
     }
 }
@@ -69,35 +68,70 @@ fn has_stranded_components(world: &mut World) -> bool {
         .any(|archetype| archetype.iter_components().any(|component| !movable.contains(&component)))
 }
 
-fn migrate(world: &mut World, ranks: &Ranks, cuts: Vec<Site>) -> Result<()> {
-    let partition = world.resource::<Partition>();
-    let (old_cuts, halo): (_, Vec<Site>) = (partition.cuts.clone(), partition.halo().collect());
-    halo.into_iter().for_each(|site| lifecycle::despawn(world, site));
-    let (me, mut outcome) = (ranks.rank(), Ok(()));
-    // Every rank goes through the pairs in one order, so no send waits for ever.
-    let pairs = (0..ranks.count()).flat_map(|from| (0..ranks.count()).map(move |to| (from, to)));
+/// Some cells that go from one rank to another in one message.
+struct Move {
+    from: usize,
+    to: usize,
+    sites: Vec<Site>,
+}
+
+/// Those that this rank takes part in. Every rank lists them in one order, so no send waits for ever.
+fn moves(world: &World, me: usize, cuts: &[Site]) -> Vec<Move> {
+    let (grid, old_cuts, count) =
+        (world.resource::<Grid>(), &world.resource::<Partition>().cuts, cuts.len() - 1);
+    let pairs = (0..count).flat_map(|from| (0..count).map(move |to| (from, to)));
+    let mut moves = Vec::new();
     for (from, to) in pairs.filter(|&(from, to)| (from == me) != (to == me)) {
-        let moving: Range<Site> =
-            old_cuts[from].max(cuts[to])..old_cuts[from + 1].min(cuts[to + 1]);
-        let sites: Vec<Site> = world.resource::<Grid>().gas_sites(moving).collect();
-        for sites in sites.chunks(CELLS_PER_MESSAGE) {
-            if from == me {
-                let mut bytes = Vec::new();
-                outcome = outcome
-                    .and(sites.iter().try_for_each(|&site| record::write(world, site, &mut bytes)));
-                sites.iter().for_each(|&site| lifecycle::despawn(world, site));
-                ranks.send(to, &bytes);
-            } else {
-                let bytes = ranks.receive(from);
-                let mut records = Reader(&bytes);
-                outcome = outcome.and(
-                    sites.iter().try_for_each(|&site| record::read(world, site, records.block()?)),
-                );
-            }
+        let sites: Vec<Site> = grid
+            .gas_sites(old_cuts[from].max(cuts[to])..old_cuts[from + 1].min(cuts[to + 1]))
+            .collect();
+        moves.extend(sites.chunks(CELLS_PER_MESSAGE).map(|sites| Move {
+            from,
+            to,
+            sites: sites.into(),
+        }));
+    }
+    moves
+}
+
+/// The message of each move; empty if it is another rank's to send.
+fn pack(world: &World, me: usize, moves: &[Move]) -> Result<Vec<Vec<u8>>> {
+    let message = |Move { from, sites, .. }: &Move| {
+        let mut bytes = Vec::new();
+        let packed = sites
+            .iter()
+            .filter(|_| *from == me)
+            .try_for_each(|&site| record::write(world, site, &mut bytes));
+        packed
+            .map(|()| bytes)
+            .map_err(|cause| Error::input(format!("cannot move cells between ranks: {cause}")))
+    };
+    moves.iter().map(message).collect()
+}
+
+fn migrate(
+    world: &mut World,
+    ranks: &Ranks,
+    cuts: Vec<Site>,
+    moves: impl Iterator<Item = (Move, Vec<u8>)>,
+) {
+    let halo: Vec<Site> = world.resource::<Partition>().halo().collect();
+    halo.into_iter().for_each(|site| lifecycle::despawn(world, site));
+    for (Move { from, to, sites }, message) in moves {
+        if from == ranks.rank() {
+            sites.into_iter().for_each(|site| lifecycle::despawn(world, site));
+            ranks.send(to, &message);
+        } else {
+            let message = ranks.receive(from);
+            let mut records = Reader(&message);
+            sites
+                .into_iter()
+                .try_for_each(|site| record::read(world, site, records.block()?))
+                .expect("a record that could be written can be read");
         }
     }
-    world.insert_resource(Partition::new(world.resource(), cuts, me));
-    outcome.map_err(|cause| Error::input(format!("cannot move cells between ranks: {cause}")))
+    world.insert_resource(Partition::new(world.resource(), cuts, ranks.rank()));
+    settle_in(world);
 }
 
 /// Builds all that depends on which cells this rank has, once it has them.

@@ -19,7 +19,7 @@ pub(crate) struct Stage;
 pub enum StepSet {
     /// Yours. The gas may be changed here.
     Before,
-    /// Evens out the ranks' work, and brings [`Neighbours`](crate::Neighbours) up to date.
+    /// Brings [`Neighbours`](crate::Neighbours) up to date, and evens out the ranks' work.
     Prepare,
     /// Fills in each cell's [`RegimeRequest`](crate::RegimeRequest).
     Indicator,
@@ -54,7 +54,7 @@ pub enum StageSet {
     StageUpdate,
     /// Shows the kinetic cells' new moments to the fluid.
     Coupling,
-    /// Yours. The cells hold the next stage's values.
+    /// Yours. The cells hold the next stage's values; the clock is still at this stage's time.
     After,
 }
 
@@ -81,8 +81,8 @@ pub(crate) fn install(world: &mut World) {
     ));
     step.configure_sets((Stp::Stages.run_if(healthy), Stp::After.run_if(healthy)));
     let prepare = (
-        rebalance::rebalance,
         coupling::publish_outside_writes,
+        rebalance::rebalance.run_if(healthy),
         exchange::states,
         boundaries::fluid_ghosts,
     );

@@ -10,8 +10,9 @@ use crate::ranks::Ranks;
 use crate::setup::{Speeds, Stepping, Warnings};
 use crate::workers::{LIGHT, Workers};
 
-/// A step that would stop this close to a landing time stretches to reach it.
-const STRETCH: f64 = 1e-7;
+/// A step that would stop this close to a landing time stretches to reach it. The round-off of a
+/// million steps is well within that.
+const STRETCH: f64 = 1e-3;
 
 pub(super) fn choose(
     (grid, physics, states, stepping): (Res<Grid>, Res<Physics>, Res<States>, Res<Stepping>),

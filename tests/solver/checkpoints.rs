@@ -37,6 +37,27 @@ fn a_resumed_run_continues_bit_for_bit() {
 }
 
 #[test]
+fn extending_a_run_keeps_the_defaults_that_it_started_with() {
+    let rising = [
+        ("boundaries.top.temperature", "\"1 + 0.2*t\""),
+        ("regimes", "Adaptive"),
+        ("gas.knudsen", "0.01"),
+        ("time.end", "1"),
+    ];
+    let (scene, folder) = (built_in("couette", &rising), tempfile::tempdir().unwrap());
+    let (mut whole, path) = (start(&scene), folder.path().join("checkpoint"));
+    assert!(whole.warnings().any(|warning| warning.contains("varies in time")));
+    whole.advance_to(0.1).unwrap();
+    whole.save_checkpoint(&path).unwrap();
+    let mut longer = resume(&with(&scene, &[("time.end", "10")]), &path).unwrap();
+    assert_eq!(longer.derived().thresholds, whole.derived().thresholds);
+    [&mut whole, &mut longer]
+        .into_iter()
+        .for_each(|simulation| simulation.advance_to(0.5).unwrap());
+    assert_eq!(longer.fields(), whole.fields());
+}
+
+#[test]
 fn what_cannot_be_resumed_is_refused_with_the_cause() {
     let (scene, good, folder) = (
         Scene::load(fixture("scene.ron")).unwrap(),

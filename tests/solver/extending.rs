@@ -174,6 +174,17 @@ fn a_boundary_value_that_goes_bad_stops_the_run_by_name() {
 }
 
 #[test]
+fn a_repaired_cell_lets_the_run_go_on() {
+    let mut simulation = start(&in_mode(&built_in("couette", &[]), "fluid"));
+    let (cell, rest) = (simulation.entity((0, 0)).unwrap(), simulation.derived().reference);
+    simulation.world_mut().get_mut::<FluidState>(cell).unwrap().set(Conserved::ZERO);
+    assert!(simulation.step().is_err());
+    simulation.set_state((0, 0), rest).unwrap();
+    simulation.step().unwrap();
+    assert_close("density", simulation.fields()[(0, 0)].density, 1.0, 1e-14);
+}
+
+#[test]
 fn an_observer_can_cancel_a_run_that_then_goes_on_unharmed() {
     let scene = with(&blast(2), &[("time.end", "0.05")]);
     let mut simulation = start(&scene);

@@ -160,6 +160,24 @@ fn the_automatic_step_follows_the_fluid_and_lands_on_output_times() {
 }
 
 #[test]
+fn many_fixed_steps_end_without_a_sliver() {
+    let simulation = run(&with(
+        &tube([1.0; 3], [1.0; 3], 1.0),
+        &[("grid.cells", "(2, 1)"), ("time.step", "Fixed(1e-5)")],
+    ));
+    assert_eq!((simulation.clock().steps(), simulation.time()), (100_000, 1.0));
+}
+
+#[test]
+fn automatic_velocities_allow_for_a_short_pulse() {
+    let pulse = r#"Inflow(density: 1, pressure: "1 + 20*(0.25 < t < 0.27)")"#;
+    let scene = with(&tube([1.0, 0.0, 1.0], [1.0, 0.0, 1.0], 1.0), &[("boundaries.left", pulse)]);
+    let fastest =
+        start(&scene).physics().velocities.nodes().map(|node| node.velocity.x).fold(0.0, f64::max);
+    assert_above("fastest node", fastest, 4.0 * 21f64.sqrt());
+}
+
+#[test]
 fn too_large_a_step_is_warned_of_and_fails_with_the_last_good_state() {
     for mode in MODES {
         let mut simulation = start(&in_mode(

@@ -31,6 +31,11 @@ impl Formula {
     pub fn eval(&self, x: f64, y: f64, t: f64) -> f64 {
         self.program.run([x, y, t])
     }
+
+    /// Whether the formula mentions `t`.
+    pub fn uses_time(&self) -> bool {
+        self.program.uses_time()
+    }
 }
 
 /// Why a text is not a formula.

@@ -183,6 +183,10 @@ impl Program {
     fn run_on_large_stack(&self, variables: [f64; 3]) -> f64 {
         execute(&self.ops, variables, &mut [0.0; LARGE_STACK])
     }
+
+    pub fn uses_time(&self) -> bool {
+        self.ops.contains(&Op::Load(Variable::Time))
+    }
 }
 
 fn execute(ops: &[Op], variables: [f64; 3], stack: &mut [f64]) -> f64 {

@@ -186,8 +186,8 @@ impl Engine {
             self.simulation.distribution((column, row)).map_err(raise)?,
         );
         let numbers = velocities.nodes().flat_map(|node| {
-            let (f, h) = (masses[node.index], node.hidden_index.map_or(0.0, |index| masses[index]));
-            [node.velocity.x, node.velocity.y, node.weight, f / node.weight, h / node.weight]
+            let [f, h] = node.values(&masses);
+            [node.velocity.x, node.velocity.y, node.weight, f, h]
         });
         Ok((velocities.shape(), doubles(py, numbers)))
     }
