@@ -165,7 +165,7 @@ impl Summary {
                 format!("{} gas cells, {} velocity nodes", self.gas_cells, self.velocity_nodes),
             ),
             ("Kinetic cells", self.kinetic_share()),
-            ("Flow", format!("Kn {:.3e}, Mach {:.3}", self.knudsen, self.mach)),
+            ("Initial and boundary gas", format!("Kn {:.3e}, Mach {:.3}", self.knudsen, self.mach)),
         ];
         facts.into_iter().map(|(name, text)| (name.into(), text)).chain(self.loads()).collect()
     }

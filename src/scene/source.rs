@@ -271,11 +271,22 @@ impl Origin {
                 (format!("the field `{missing}` is missing"), Some(format!("add `{missing}: ...`")))
             }
             Ron::ExpectedString => ("expected text".into(), Some("text and formulas go in straight double quotes".into())),
-            Ron::ExpectedFloat => ("expected a number".into(), Some("write it as 0.5 or 1e-3, without quotes or a unit".into())),
+            Ron::ExpectedFloat => ("expected a number".into(), Some("write it as 0.5 or 1e-3, without a unit; where a formula is allowed, it goes in double quotes".into())),
             Ron::ExpectedComma | Ron::ExpectedStructLikeEnd => (
                 "expected a comma or a closing bracket".into(),
                 Some("check for a missing comma, a decimal comma, a fraction where a whole number belongs, or a formula without its double quotes".into()),
             ),
+            Ron::ExpectedIdentifier | Ron::InvalidIdentifier(_) | Ron::SuggestRawIdentifier(_) => {
+                ("expected a name".into(), Some("a choice starts with its name, as in `Fixed(0.01)`, and a field is `name: value`".into()))
+            }
+            Ron::ExpectedStructLike | Ron::ExpectedNamedStructLike(_) if self.text.trim().is_empty() => {
+                ("the scene is empty".into(), Some("`rarefy scenes NAME` prints one to start from".into()))
+            }
+            Ron::ExpectedStructLike | Ron::ExpectedNamedStructLike(_) => {
+                ("expected `(`".into(), Some("a pair is `(2, 0)`, and a choice lists its values, as in `Diffuse(temperature: 300)`".into()))
+            }
+            Ron::ExpectedArray => ("expected `[`".into(), Some("this is a list, even if it has one entry".into())),
+            Ron::IntegerOutOfBounds | Ron::ExpectedInteger => ("expected a whole number that is not negative or enormous".into(), None),
             Ron::Eof => ("the scene ends too soon".into(), Some("check for an unclosed bracket or quote".into())),
             other => (other.to_string(), None),
         };

@@ -63,7 +63,7 @@ pub(super) fn evaluate(
         };
         // The distance costs a Maxwellian, so it is taken only when it would decide.
         let calm =
-            indicator(cell) <= HYSTERESIS * eta && (calm.0 + 1 < CALM_STEPS || near_equilibrium());
+            indicator(cell) <= HYSTERESIS * eta && (calm.0 < CALM_STEPS - 1 || near_equilibrium());
         *request = if calm { RegimeRequest::Fluid } else { RegimeRequest::Keep };
     });
 }
