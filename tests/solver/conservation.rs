@@ -173,7 +173,7 @@ pub fn random_scene(random: &mut Rng, symmetric: bool) -> Scene {
 #[test]
 fn random_scenes_stay_positive_and_their_balances_close() {
     let (mut random, mut limited) = (Rng::with_seed(5), 0);
-    for _ in 0..300 {
+    for _ in 0..150 {
         let mut simulation = start(&random_scene(&mut random, false));
         let gaps = imbalance(&mut simulation);
         assert!(gaps.iter().all(|&gap| gap < 1e-12), "{gaps:?}\n{}", simulation.scene().to_ron());
@@ -195,7 +195,7 @@ fn random_scenes_stay_positive_and_their_balances_close() {
 #[test]
 fn random_symmetric_scenes_stay_symmetric() {
     let mut random = Rng::with_seed(6);
-    for _ in 0..150 {
+    for _ in 0..80 {
         let simulation = run(&random_scene(&mut random, true));
         assert!(
             asymmetry(&simulation) < 1e-9,

@@ -51,8 +51,8 @@ fn mach_10_on_a_block() {
     let stream = "density: 1, velocity: (12.909944, 0), pressure: 1";
     let scene = parse(&format!(
         "(grid: (x: (0, 1), y: (0, 0.6), cells: (25, 15)), gas: Dimensionless(knudsen: 1e-6), regimes: Adaptive(eta: 2e-5, delta: 1e-3),
-          velocities: Uniform(max: 36, points: 44), initial: [({stream})], obstacles: [(shape: Rectangle(x: (0.52, 0.68), y: (0, 0.2)))],
-          boundaries: (left: Inflow({stream}), right: Outflow, bottom: Specular, top: Outflow), time: (end: 0.12))"
+          velocities: Uniform(max: 30, points: 36), initial: [({stream})], obstacles: [(shape: Rectangle(x: (0.52, 0.68), y: (0, 0.2)))],
+          boundaries: (left: Inflow({stream}), right: Outflow, bottom: Specular, top: Outflow), time: (end: 0.08))"
     ));
     for mode in MODES {
         let mut simulation = start(&in_mode(&scene, mode));

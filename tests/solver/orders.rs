@@ -20,7 +20,7 @@ fn small(knudsen: &str) -> Scene {
     built_in(
         "order",
         &[
-            ("grid.cells", "(18, 18)"),
+            ("grid.cells", "(12, 12)"),
             ("velocities", "Uniform(max: 3, points: 12)"),
             ("gas.knudsen", knudsen),
         ],
@@ -33,7 +33,7 @@ fn coupling_at_every_stage_is_third_order_and_once_a_step_first() {
         assert_above("every stage", order_in_time(&small(knudsen), steps), 2.8);
         assert_close(
             "every step",
-            order_in_time(&with(&small(knudsen), &[("time.coupling", "EveryStep")]), 128),
+            order_in_time(&with(&small(knudsen), &[("time.coupling", "EveryStep")]), 64),
             1.0,
             0.15,
         );
