@@ -1,4 +1,5 @@
 import _thread
+import signal
 import subprocess
 import sys
 import threading
@@ -73,7 +74,9 @@ def test_errors_are_ordinary_exceptions_with_the_commands_messages(command, tmp_
 
 
 def test_a_run_releases_the_gil_and_stops_on_ctrl_c():
-    simulation = rarefy.Simulation("couette", {"time": {"end": 1e5}})
+    simulation = rarefy.Simulation("couette", {"time": {"end": 1e4}})
+    # A job started in the background inherits SIGINT as ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer's thread can only fire if the solver has let go of the GIL.
     threading.Timer(0.2, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
