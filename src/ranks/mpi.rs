@@ -127,7 +127,9 @@ mod world {
                 world.all_gather_into(&(bytes.len() as u64), &mut lengths[..]);
                 let total: u64 = lengths.iter().sum();
                 let mut all = vec![0; total as usize];
-                if total <= i32::MAX as u64 {
+                // An empty Rust slice has the address 1, which Open MPI takes for MPI_IN_PLACE.
+                let bytes = if bytes.is_empty() { &[0u8][..0] } else { bytes };
+                if (1..=i32::MAX as u64).contains(&total) {
                     let counts: Vec<i32> = lengths.iter().map(|&length| length as i32).collect();
                     let starts: Vec<i32> = counts
                         .iter()
