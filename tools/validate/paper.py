@@ -80,8 +80,8 @@ def order_in_time(runner: Runner) -> None:
         for panel, knudsen in zip(panels, knudsens, strict=True):
             studies = [
                 ("stage", "", [], 2.8, 3.3),
-                ("step", "--levels 3", ["time.coupling=EveryStep"], 0.8, 1.2),
-                ("kinetic", "--mode kinetic --levels 3", [], 2.6, 3.3),
+                ("step", "", ["time.coupling=EveryStep"], 0.8, 1.2),
+                ("kinetic", "--mode kinetic", [], 2.8, 3.3),
                 ("fluid", "--mode fluid", [], 2.8, 3.3),
             ]
             for colour, (name, flags, settings, low, high) in enumerate(studies):
