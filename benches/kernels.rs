@@ -17,7 +17,7 @@ mod floor;
 use divan::Bencher;
 use divan::counter::ItemsCount;
 use glam::DVec2;
-use numerics::transport::{self, Crossing, Destination};
+use numerics::transport::{self, Crossing, CrossingRates};
 use numerics::{euler_flux, stage_sum};
 use physics::{
     Axis, CollisionModel, Gas, Moments, PowerLaw, State, VelocityGrid, Workspace, collisions,
@@ -58,19 +58,11 @@ fn floor_of_a_step(bencher: Bencher) {
 #[divan::bench]
 fn transport_of_a_cell(bencher: Bencher) {
     let (grid, cells) = cells();
-    let [mut x, mut y, mut change, mut sum] = cells.clone();
-    let stencil = cells.each_ref().map(|f| &f[..]);
+    let [mut x, mut y, mut rate, _] = cells.clone();
+    let (stencil, rates) = (cells.each_ref().map(|f| &f[..]), CrossingRates::new(&grid, [1.0; 2]));
     per_node(bencher, &grid).bench_local(|| {
-        let crossings =
-            [&mut x, &mut y].map(|face| Some(Crossing { stencil, face, dt_over_dx: 0.1 }));
-        let to = Destination {
-            change: &mut change,
-            sum: &mut sum,
-            start: None,
-            weight: 0.5,
-            upcoming: stencil,
-        };
-        transport::transport_cell(&grid, crossings, to);
+        let crossings = [&mut x, &mut y].map(|face| Some(Crossing { stencil: &stencil, face }));
+        transport::transport_cell((&grid, &rates), crossings, &stencil, &mut rate);
     });
 }
 
@@ -113,7 +105,13 @@ fn collision_and_stage_sums(bencher: Bencher) {
     let (grid, [transport, target, mut stage, sum]) = cells();
     let (mut later, terms) = (
         [sum],
-        stage_sum::Terms { transport: &transport, target: &target, strength: 0.1, start: None },
+        stage_sum::Terms {
+            transport: &transport,
+            dt: 0.1,
+            target: &target,
+            strength: 0.1,
+            start: None,
+        },
     );
     per_node(bencher, &grid).bench_local(|| {
         stage_sum::collide(grid.simd, terms, &mut stage, 0.8, &mut later, &[(0.5, 0.5)])
@@ -124,11 +122,19 @@ fn collision_and_stage_sums(bencher: Bencher) {
 fn euler_faces(bencher: Bencher) {
     const FACES: usize = 128;
     let column: Vec<f64> = (0..FACES + 3).map(|k| 1.0 + 0.1 * (k as f64).sin()).collect();
-    let (stencil, mut flux) =
-        ([0, 1, 2, 3].map(|shift| [&column[shift..][..FACES]; 5]), [[0.0; FACES]; 4]);
-    let simd = Simd::default();
+    let (stencil, mut flux) = (
+        [0, 1, 2, 3].map(|shift| [&column[shift..][..FACES]; 5]),
+        [physics::Conserved::ZERO; FACES],
+    );
+    let (simd, mut halves) = (Simd::default(), euler_flux::Halves::default());
     bencher.counter(ItemsCount::new(FACES)).bench_local(|| {
-        euler_flux::third_order(simd, 1.4, stencil, flux.each_mut().map(|part| &mut part[..]))
+        euler_flux::third_order(
+            simd,
+            1.4,
+            euler_flux::Faces { axis: 0, stencil: &stencil },
+            &mut halves,
+            &mut flux,
+        )
     });
 }
 

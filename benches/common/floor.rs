@@ -25,11 +25,17 @@ impl Floor {
     pub fn step(&mut self) {
         for _ in 0..6 {
             let ([a, b, c], face) = (black_box(&self.cells), black_box(&mut self.face));
-            vectorized!(self.simd, isa => {
+            vectorized!(self.simd, |isa| {
                 let cells = isa.chunks(a).iter().zip(isa.chunks(b)).zip(isa.chunks(c));
                 for (((a, b), c), face) in cells.zip(isa.chunks_mut(face)) {
                     let centre = isa.load(b);
-                    isa.store(cweno::face_value([isa.load(a), centre, isa.load(c)], cweno::epsilon(centre, isa.splat(1e-40))), face);
+                    isa.store(
+                        cweno::doubled_face(
+                            [isa.load(a), centre, isa.load(c)],
+                            cweno::epsilon(centre, isa.splat(1e-40)),
+                        ),
+                        face,
+                    );
                 }
             });
         }

@@ -148,16 +148,25 @@ impl Source {
     }
 }
 
-/// A fluid cell's state at the start of the step, then the running sum of each later stage.
+/// The running sum of one pass in a fluid cell. That of the first is the state at the start of the
+/// step. The update waits on memory, so each is a component: a pass reads only those that it needs.
+#[derive(Component, Default)]
+pub(crate) struct FluidSum<const PASS: usize>(pub Conserved);
+
+/// The sums of any further passes.
 #[derive(Component)]
-pub(crate) struct FluidStages(pub SmallVec<[Conserved; 4]>);
+pub(crate) struct LateSums(pub Box<[Conserved]>);
+
+impl LateSums {
+    pub const FIRST: usize = 3;
+}
 
 /// A kinetic cell's work space within a step.
 #[derive(Component)]
 pub(crate) struct KineticStages {
     /// One running sum per pass. A finished one swaps places with the cell's distribution, so the
     /// first ends up holding the state at the start of the step.
-    pub sums: Vec<Aligned>,
+    pub sums: SmallVec<[Aligned; 4]>,
     pub start: Conserved,
     /// The moments of the stage just finished.
     pub next: Conserved,

@@ -2,7 +2,6 @@
 
 use bevy_ecs::prelude::*;
 use glam::DVec2;
-use smallvec::smallvec;
 
 use super::*;
 use crate::geometry::{Cell, Grid, Site};
@@ -23,14 +22,15 @@ impl Blueprint {
     }
 }
 
-type FluidParts = (Fluid, FluidState, FluidStages);
+type FluidParts = (Fluid, FluidState, (FluidSum<0>, FluidSum<1>, FluidSum<2>), LateSums);
 type KineticParts = (Kinetic, KineticState, KineticStages);
 /// Every component that the solver itself puts on a cell.
 pub(crate) type OwnParts =
     (Cell, RegimeRequest, Calm, FluidParts, KineticParts, Buffer, Source, Settled);
 
 fn fluid_parts(conserved: Conserved, passes: usize) -> FluidParts {
-    (Fluid, FluidState(conserved), FluidStages(smallvec![Conserved::ZERO; passes]))
+    let late = (LateSums::FIRST..passes).map(|_| Conserved::ZERO).collect();
+    (Fluid, FluidState(conserved), Default::default(), LateSums(late))
 }
 
 /// Spawns fluid cells at these sites, with the gas that `conserved` gives for their centres.

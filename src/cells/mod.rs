@@ -8,7 +8,7 @@ pub(crate) mod record;
 mod states;
 
 pub(crate) use components::{
-    Buffer, Calm, FaceDistributions, FaceLoad, FaceNumber, FluidStages, KineticStages, Load,
+    Buffer, Calm, FaceDistributions, FaceLoad, FaceNumber, FluidSum, KineticStages, LateSums, Load,
     Settled,
 };
 pub use components::{

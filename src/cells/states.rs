@@ -12,6 +12,7 @@ use zerocopy::{FromBytes, IntoBytes};
 
 use crate::geometry::{Cell, Grid, Side, Site};
 use crate::physics::{Conserved, Gas, State};
+use crate::simd::{LINE, prefetch};
 
 /// Density, velocity along x and y, pressure and sound speed.
 #[derive(Resource)]
@@ -37,7 +38,9 @@ impl States {
 
     /// The five columns, with the velocity across `axis` before that along it.
     pub fn across(&self, axis: usize) -> [&[f64]; 5] {
-        [0, 1 + axis, 2 - axis, 3, 4].map(|column| &self.0[column][..])
+        let [density, x, y, pressure, sound] = &self.0;
+        let (across, along) = if axis == 0 { (x, y) } else { (y, x) };
+        [density, across, along, pressure, sound]
     }
 
     pub fn writer<'a>(&'a mut self, gas: &Gas) -> Writer<'a> {
@@ -79,30 +82,48 @@ impl Writer<'_> {
         ]
     }
 
-    /// Sets the first `count` cells of a batch, and shows `check` each one's old and new state.
+    /// Sets the first `count` cells of a batch. Unless each one's change `is_fine`, `doubt` is shown
+    /// them all. Both get the old and the new state, each with the new velocity.
     #[inline(always)]
-    pub fn set_batch(&self, batch: &Batch, count: usize, check: impl Fn(Site, &State, &State)) {
-        // A loop of its own turns a long chain of divisions and a root into vector work.
-        let (mut entries, [mass, x, y, energy]) = ([[0.0; Batch::SIZE]; 5], &batch.conserved);
+    pub fn set_batch(
+        &self,
+        Batch { sites, conserved, old, new }: &mut Batch,
+        count: usize,
+        is_fine: impl Fn(&State, &State) -> bool,
+        doubt: impl Fn(Site, &State, &State),
+    ) {
+        let (sites, [mass, x, y, energy]) = (&sites[..count], &*conserved);
+        // Loops of their own turn the divisions, the root and the test into vector work.
         for k in 0..Batch::SIZE {
             let state =
                 self.gas.primitive(&Conserved::from_array([mass[k], x[k], y[k], energy[k]]));
-            [entries[0][k], entries[1][k], entries[2][k], entries[3][k], entries[4][k]] =
-                self.entries(&state);
+            [new[0][k], new[1][k], new[2][k], new[3][k], new[4][k]] = self.entries(&state);
         }
         let ([a, b, c, d, e], length) = (self.columns, self.columns[0].len());
-        let own = Writer {
-            columns: [a, &b[..length], &c[..length], &d[..length], &e[..length]],
-            gas: self.gas.clone(),
+        let columns = [a, &b[..length], &c[..length], &d[..length], &e[..length]];
+        for (k, &site) in (0..Batch::SIZE).zip(sites) {
+            old[0][k] = f64::from_bits(columns[0][site].load(Relaxed));
+            old[1][k] = f64::from_bits(columns[3][site].load(Relaxed));
+            for (column, new) in columns.iter().zip(&*new) {
+                column[site].store(new[k].to_bits(), Relaxed);
+            }
+        }
+        // Cells mostly come in grid order, so this fetches the sites of the batch after next.
+        for column in columns {
+            let ahead = (sites[0] + 2 * Batch::SIZE) * size_of::<f64>();
+            (0..Batch::SIZE * size_of::<f64>())
+                .step_by(LINE)
+                .for_each(|line| prefetch(column, ahead + line));
+        }
+        let states = |k: usize| {
+            let velocity = DVec2::new(new[1][k], new[2][k]);
+            (State::new(old[0][k], velocity, old[1][k]), State::new(new[0][k], velocity, new[3][k]))
         };
-        for (k, &site) in batch.sites[..count].iter().enumerate() {
-            check(
-                site,
-                &own.get(site),
-                &State::new(entries[0][k], DVec2::new(entries[1][k], entries[2][k]), entries[3][k]),
-            );
-            for (column, entries) in own.columns.iter().zip(&entries) {
-                column[site].store(entries[k].to_bits(), Relaxed);
+        let fine =
+            (0..count.min(Batch::SIZE)).map(states).filter(|(old, new)| is_fine(old, new)).count();
+        if fine < count {
+            for (k, &site) in sites.iter().enumerate() {
+                doubt(site, &states(k).0, &states(k).1);
             }
         }
     }
@@ -113,6 +134,9 @@ impl Writer<'_> {
 pub(crate) struct Batch {
     sites: [Site; Self::SIZE],
     conserved: [[f64; Self::SIZE]; 4],
+    /// Density and pressure.
+    old: [[f64; Self::SIZE]; 2],
+    new: [[f64; Self::SIZE]; 5],
 }
 
 impl Batch {

@@ -298,18 +298,19 @@ impl Grid {
     pub(crate) fn next(&self, site: Site, side: Side) -> Site {
         match self.flags.get(site) {
             None => site + 1,
-            Some(flags) if flags & (1 << side.index()) != 0 => {
-                self.detours
-                    [self.detours.partition_point(|detour| detour.0 < 4 * site + side.index())]
-                .1
-            }
+            Some(flags) if flags & (1 << side.index()) != 0 => self.detour(site, side),
             Some(_) if side.high => site + self.stride[side.axis],
             Some(_) => site - self.stride[side.axis],
         }
     }
 
+    #[inline(never)]
+    fn detour(&self, site: Site, side: Side) -> Site {
+        self.detours[self.detours.partition_point(|detour| detour.0 < 4 * site + side.index())].1
+    }
+
     /// The four sites round one face of a gas cell, from low to high.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn stencil(&self, site: Site, side: Side) -> [Site; 4] {
         let (behind, beyond) = (self.next(site, side.opposite()), self.next(site, side));
         let far = self.next(beyond, side);

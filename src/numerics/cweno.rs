@@ -16,10 +16,13 @@ pub(crate) fn epsilon<V: Vector>(scale: V, floor: V) -> V {
     smooth.fma(smooth, floor)
 }
 
-/// The value at the face between the last two of three cells.
+/// Twice the value at the face between the last two of three cells.
+///
+/// Callers fold the half into a factor that they have anyway. Halving here would put one more
+/// operation behind the division, which everything else waits for.
 #[inline(always)]
-pub(crate) fn face_value<V: Vector>(cells: [V; 3], epsilon: V) -> V {
-    blend(cells, front_share(cells, epsilon))
+pub(crate) fn doubled_face<V: Vector>(cells: [V; 3], epsilon: V) -> V {
+    doubled_blend(cells, front_share(cells, epsilon))
 }
 
 /// The nonlinear weights, as the share of the front line's slope that they amount to: 2/3 where all
@@ -34,15 +37,16 @@ pub(crate) fn front_share<V: Vector>([behind, centre, ahead]: [V; 3], epsilon: V
     let (back, front) = (centre - behind, ahead - centre);
     let bend = front - back;
     let (rough_back, rough_front) = (back.fma(back, epsilon), front.fma(front, epsilon));
-    let towards_front = rough_back * rough_front.fma(bend.constant(2.0), bend * bend);
-    towards_front / rough_front.fma(bend.fma(bend, rough_back), towards_front)
+    let curved = bend * bend;
+    let towards_front = rough_back * rough_front.fma(bend.constant(2.0), curved);
+    towards_front / rough_front.fma(curved + rough_back, towards_front)
 }
 
-/// The face value for given weights.
+/// Twice the face value for given weights.
 #[inline(always)]
-pub(crate) fn blend<V: Vector>([behind, centre, ahead]: [V; 3], front_share: V) -> V {
+pub(crate) fn doubled_blend<V: Vector>([behind, centre, ahead]: [V; 3], front_share: V) -> V {
     let (back, front) = (centre - behind, ahead - centre);
-    (front - back).fma(front_share, back).fma(back.constant(0.5), centre)
+    (front - back).fma(front_share, centre.fma(centre.constant(2.0), back))
 }
 
 #[cfg(test)]
@@ -51,10 +55,11 @@ mod tests {
     use crate::simd::{Isa, Simd, vectorized};
 
     fn reconstruct([behind, centre, ahead]: [f64; 3]) -> f64 {
-        vectorized!(Simd::default(), isa => {
+        vectorized!(Simd::default(), |isa| {
             let epsilon = epsilon(isa.splat(centre), isa.splat(1e-40));
-            let value = face_value([isa.splat(behind), isa.splat(centre), isa.splat(ahead)], epsilon);
-            value.sum() / isa.splat(1.0).sum()
+            let value =
+                doubled_face([isa.splat(behind), isa.splat(centre), isa.splat(ahead)], epsilon);
+            value.sum() / isa.splat(2.0).sum()
         })
     }
 

@@ -1,20 +1,54 @@
 //! The Euler flux through a face: local Lax–Friedrichs splitting with CWENO on each half.
 
 use super::cweno;
-use crate::simd::{Isa, Simd, Vector, vectorized};
+use crate::physics::Conserved;
+use crate::simd::{Isa, LINE, Simd, Vector, prefetch, vectorized};
+
+/// The most faces that one call takes.
+pub(crate) const MOST_FACES: usize = 128;
 
 /// Density, velocity across and along the face, pressure and sound speed of a run of cells.
 pub(crate) type Cells<'a> = [&'a [f64]; 5];
 
-/// Writes the fluxes of mass, momentum across and along the face, and energy through the faces
-/// between `stencil[1]` and `stencil[2]`. The length of `flux` is a whole number of vectors.
-pub(crate) fn third_order(simd: Simd, gamma: f64, stencil: [Cells; 4], flux: [&mut [f64]; 4]) {
-    vectorized!(simd, isa => kernel::<_, true>(isa, gamma, stencil, flux));
+/// The faces across `axis` between the second and third runs of a stencil.
+pub(crate) struct Faces<'a> {
+    pub axis: usize,
+    pub stencil: &'a [Cells<'a>; 4],
+}
+
+/// Working memory: the splitting speed at each face, and the four parts of its flux.
+#[repr(align(64))]
+pub(crate) struct Halves {
+    speeds: [f64; MOST_FACES],
+    sums: [[f64; MOST_FACES]; 4],
+}
+
+impl Default for Halves {
+    fn default() -> Self {
+        Self { speeds: [0.0; MOST_FACES], sums: [[0.0; MOST_FACES]; 4] }
+    }
+}
+
+/// Writes the flux through each face. The length of `flux` is a whole number of vectors.
+pub(crate) fn third_order(
+    simd: Simd,
+    gamma: f64,
+    faces: Faces,
+    halves: &mut Halves,
+    flux: &mut [Conserved],
+) {
+    vectorized!(simd, |isa| kernel::<_, true>(isa, gamma, faces, halves, flux));
 }
 
 /// As [`third_order`] without reconstruction: the flux that keeps gas positive.
-pub(crate) fn first_order(simd: Simd, gamma: f64, stencil: [Cells; 4], flux: [&mut [f64]; 4]) {
-    vectorized!(simd, isa => kernel::<_, false>(isa, gamma, stencil, flux));
+pub(crate) fn first_order(
+    simd: Simd,
+    gamma: f64,
+    faces: Faces,
+    halves: &mut Halves,
+    flux: &mut [Conserved],
+) {
+    vectorized!(simd, |isa| kernel::<_, false>(isa, gamma, faces, halves, flux));
 }
 
 #[derive(Clone, Copy)]
@@ -68,61 +102,66 @@ impl<V: Vector> Cell<V> {
 }
 
 #[inline(always)]
+fn cut<'a, I: Isa>(isa: I, [a, b, c, d, e]: &Cells<'a>, count: usize) -> [&'a [I::Chunk]; 5] {
+    let (a, b, c, d, e) =
+        (isa.chunks(a), isa.chunks(b), isa.chunks(c), isa.chunks(d), isa.chunks(e));
+    [&a[..count], &b[..count], &c[..count], &d[..count], &e[..count]]
+}
+
+/// Each half of the flux has a loop of its own, since both together do not fit in the registers.
+#[inline(always)]
 fn kernel<I: Isa, const RECONSTRUCT: bool>(
     isa: I,
     gamma: f64,
-    stencil: [Cells; 4],
-    flux: [&mut [f64]; 4],
+    Faces { axis, stencil }: Faces,
+    Halves { speeds, sums }: &mut Halves,
+    flux: &mut [Conserved],
 ) {
-    let count = flux[0].len() / I::LANES;
-    let mut cells: [[&[I::Chunk]; 5]; 4] = [[&[]; 5]; 4];
-    for place in 0..4 {
-        for field in 0..5 {
-            cells[place][field] = &isa.chunks(stencil[place][field])[..count];
+    let (count, heat_capacity) = (flux.len() / I::LANES, isa.splat(1.0 / (gamma - 1.0)));
+    let speeds = &mut isa.chunks_mut(speeds)[..count];
+    let (left, right) = (cut(isa, &stencil[1], count), cut(isa, &stencil[2], count));
+    for (k, speed) in speeds.iter_mut().enumerate() {
+        let in_left = isa.load(&left[1][k]).magnitude() + isa.load(&left[4][k]);
+        isa.store(
+            in_left.larger(isa.load(&right[1][k]).magnitude() + isa.load(&right[4][k])),
+            speed,
+        );
+    }
+    for (sign, order) in [(1.0, [0, 1, 2]), (-1.0, [3, 2, 1])] {
+        let (behind, centre, ahead) = (
+            cut(isa, &stencil[order[0]], count),
+            cut(isa, &stencil[order[1]], count),
+            cut(isa, &stencil[order[2]], count),
+        );
+        for k in 0..count {
+            // This loop is all arithmetic, so what comes next can load meanwhile.
+            for line in 0..I::LANES * size_of::<Conserved>() / LINE {
+                prefetch(flux, k * I::LANES * size_of::<Conserved>() + line * LINE);
+            }
+            let (speed, cell) = (isa.load(&speeds[k]) * sign, Cell::load(isa, &centre, k));
+            let mut half = cell.split_flux(speed, heat_capacity);
+            if RECONSTRUCT {
+                let behind = Cell::load(isa, &behind, k).split_flux(speed, heat_capacity);
+                let ahead = Cell::load(isa, &ahead, k).split_flux(speed, heat_capacity);
+                let sound = isa.load(&centre[4][k]);
+                let epsilons = cell.epsilons(speed * cweno::SMOOTH_SHARE, sound, heat_capacity);
+                for part in 0..4 {
+                    half[part] = cweno::doubled_face(
+                        [behind[part], half[part], ahead[part]],
+                        epsilons[part],
+                    );
+                }
+            }
+            for (sum, half) in sums.iter_mut().zip(half) {
+                let sum = &mut isa.chunks_mut(sum)[k];
+                isa.store(if sign > 0.0 { half } else { half + isa.load(sum) }, sum);
+            }
         }
     }
-    let [a, b, c, d] = flux;
-    let mut flux = [
-        &mut isa.chunks_mut(a)[..count],
-        &mut isa.chunks_mut(b)[..count],
-        &mut isa.chunks_mut(c)[..count],
-        &mut isa.chunks_mut(d)[..count],
-    ];
-    let heat_capacity = isa.splat(1.0 / (gamma - 1.0));
-    for k in 0..count {
-        let (left, right) = (Cell::load(isa, &cells[1], k), Cell::load(isa, &cells[2], k));
-        let (sound_left, sound_right) = (isa.load(&cells[1][4][k]), isa.load(&cells[2][4][k]));
-        let speed =
-            (left.across.magnitude() + sound_left).larger(right.across.magnitude() + sound_right);
-        let (mut rightward, mut leftward) =
-            (left.split_flux(speed, heat_capacity), right.split_flux(-speed, heat_capacity));
-        if RECONSTRUCT {
-            let smooth_speed = speed * cweno::SMOOTH_SHARE;
-            let from_left = [
-                Cell::load(isa, &cells[0], k).split_flux(speed, heat_capacity),
-                rightward,
-                right.split_flux(speed, heat_capacity),
-            ];
-            rightward =
-                reconstruct(from_left, left.epsilons(smooth_speed, sound_left, heat_capacity));
-            let from_right = [
-                Cell::load(isa, &cells[3], k).split_flux(-speed, heat_capacity),
-                leftward,
-                left.split_flux(-speed, heat_capacity),
-            ];
-            leftward =
-                reconstruct(from_right, right.epsilons(smooth_speed, sound_right, heat_capacity));
-        }
-        for (part, flux) in flux.iter_mut().enumerate() {
-            isa.store((rightward[part] + leftward[part]) * 0.5, &mut flux[k]);
-        }
+    let [mass, across, along, energy] = &*sums;
+    let (x, y) = if axis == 0 { (across, along) } else { (along, across) };
+    let share = if RECONSTRUCT { 0.25 } else { 0.5 };
+    for (k, flux) in (0..MOST_FACES).zip(flux) {
+        *flux = Conserved::from_array([mass[k], x[k], y[k], energy[k]]) * share;
     }
-}
-
-#[inline(always)]
-fn reconstruct<V: Vector>([behind, mut centre, ahead]: [[V; 4]; 3], epsilons: [V; 4]) -> [V; 4] {
-    for part in 0..4 {
-        centre[part] = cweno::face_value([behind[part], centre[part], ahead[part]], epsilons[part]);
-    }
-    centre
 }

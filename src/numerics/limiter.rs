@@ -11,7 +11,8 @@ const LEAST_SHARE: f64 = 0.1;
 #[inline]
 pub(crate) fn admissible(before: &State, after: &State, limited: bool) -> bool {
     let share = if limited { 0.0 } else { LEAST_SHARE };
+    // No short cuts, so that a loop over cells has no branches.
     after.is_physical()
-        && after.density > share * before.density
-        && after.pressure * before.density > share * before.pressure * after.density
+        & (after.density > share * before.density)
+        & (after.pressure * before.density > share * before.pressure * after.density)
 }

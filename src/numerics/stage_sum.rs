@@ -5,11 +5,19 @@
 
 use crate::simd::{Aligned, Isa, Simd, Vector, vectorized};
 
-/// `sum += weight * term`.
-pub(crate) fn add(simd: Simd, sum: &mut [f64], weight: f64, term: &[f64]) {
-    vectorized!(simd, isa => {
-        for (sum, term) in isa.chunks_mut(sum).iter_mut().zip(isa.chunks(term)) {
-            isa.store(isa.load(term).fma(isa.splat(weight), isa.load(sum)), sum);
+/// `sum += weight * term`. A sum that is still empty begins at `start`.
+pub(crate) fn add(simd: Simd, sum: &mut [f64], start: Option<&[f64]>, weight: f64, term: &[f64]) {
+    vectorized!(simd, |isa| {
+        let (pairs, weight) =
+            (isa.chunks_mut(sum).iter_mut().zip(isa.chunks(term)), isa.splat(weight));
+        if let Some(start) = start {
+            for ((sum, term), start) in pairs.zip(isa.chunks(start)) {
+                isa.store(isa.load(term).fma(weight, isa.load(start)), sum);
+            }
+        } else {
+            for (sum, term) in pairs {
+                isa.store(isa.load(term).fma(weight, isa.load(sum)), sum);
+            }
         }
     });
 }
@@ -17,7 +25,9 @@ pub(crate) fn add(simd: Simd, sum: &mut [f64], weight: f64, term: &[f64]) {
 /// The two terms that a pass adds.
 #[derive(Clone, Copy)]
 pub(crate) struct Terms<'a> {
+    /// The transport term is `dt * transport`.
     pub transport: &'a [f64],
+    pub dt: f64,
     /// The collision term is `strength * (target - stage)`, with the stage as it is before it.
     pub target: &'a [f64],
     pub strength: f64,
@@ -57,7 +67,7 @@ fn collide_into<const N: usize>(
     weights: [(f64, f64); N],
 ) {
     let later = later.map(|sum| &mut **sum);
-    vectorized!(simd, isa => kernel(isa, terms, stage, diagonal, later, weights));
+    vectorized!(simd, |isa| kernel(isa, terms, stage, diagonal, later, weights));
 }
 
 #[inline(always)]
@@ -81,7 +91,7 @@ fn kernel<I: Isa, const N: usize>(
         isa.store(gap.fma(isa.splat(diagonal * terms.strength), before), &mut stage[k]);
         for (sum, (explicit, implicit)) in later.iter_mut().zip(weights) {
             let so_far = isa.load(start.map_or(&sum[k], |start| &start[k]));
-            let moved = isa.load(&transport[k]).fma(isa.splat(explicit), so_far);
+            let moved = isa.load(&transport[k]).fma(isa.splat(explicit * terms.dt), so_far);
             isa.store(gap.fma(isa.splat(implicit * terms.strength), moved), &mut sum[k]);
         }
     }

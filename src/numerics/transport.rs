@@ -4,8 +4,8 @@
 //! their ratio, a temperature, from being distorted by two different sets of weights.
 
 use super::cweno;
-use crate::physics::VelocityGrid;
-use crate::simd::{Isa, MOST_LANES, Vector, vectorized};
+use crate::physics::{Sign, VelocityGrid};
+use crate::simd::{Aligned, Isa, LINE, Vector, prefetch, vectorized};
 
 /// The distributions of the four cells round a face, from low to high.
 ///
@@ -13,38 +13,47 @@ use crate::simd::{Isa, MOST_LANES, Vector, vectorized};
 /// a constant unchanged.
 pub(crate) type Stencil<'a> = [&'a [f64]; 4];
 
-/// A stencil cut to a common length, so that one bounds check serves all four arrays.
-#[derive(Clone, Copy)]
-struct Cells<'a, I: Isa>([&'a [I::Chunk]; 4]);
+/// The parts of a distribution, each cut to the same length so that one bounds check serves all.
+#[inline(always)]
+fn parts<I: Isa, const PARTS: usize>(isa: I, f: &[f64], length: usize) -> [&[I::Chunk]; 2] {
+    let (g, h) = isa.chunks(f).split_at(length);
+    [g, &h[..(PARTS - 1) * length]]
+}
 
-impl<'a, I: Isa> Cells<'a, I> {
+#[inline(always)]
+fn parts_mut<I: Isa, const PARTS: usize>(
+    isa: I,
+    f: &mut [f64],
+    length: usize,
+) -> [&mut [I::Chunk]; 2] {
+    let (g, h) = isa.chunks_mut(f).split_at_mut(length);
+    [g, &mut h[..(PARTS - 1) * length]]
+}
+
+/// A stencil, ordered so that its first three cells are upwind for the nodes of one quadrant.
+struct Upwind<'a, I: Isa>([[&'a [I::Chunk]; 2]; 4]);
+
+impl<'a, I: Isa> Upwind<'a, I> {
     #[inline(always)]
-    fn new(isa: I, [a, b, c, d]: Stencil<'a>, count: usize) -> Self {
+    fn new<const PARTS: usize>(isa: I, stencil: &Stencil<'a>, sign: Sign, length: usize) -> Self {
+        let flip = if sign == Sign::Negative { 3 } else { 0 };
         Self([
-            &isa.chunks(a)[..count],
-            &isa.chunks(b)[..count],
-            &isa.chunks(c)[..count],
-            &isa.chunks(d)[..count],
+            parts::<I, PARTS>(isa, stencil[flip], length),
+            parts::<I, PARTS>(isa, stencil[flip ^ 1], length),
+            parts::<I, PARTS>(isa, stencil[flip ^ 2], length),
+            parts::<I, PARTS>(isa, stencil[flip ^ 3], length),
         ])
     }
 
-    /// The same cells, ordered so that the first three are upwind.
+    /// The three upwind values of chunk `k`. Where its nodes move both ways, they do so at `mixed`.
     #[inline(always)]
-    fn upwind(self, negative: bool) -> Self {
-        let [a, b, c, d] = self.0;
-        Self(if negative { [d, c, b, a] } else { [a, b, c, d] })
-    }
-
-    /// The three upwind values of chunk `k`, whose nodes move at `speeds`, which have these `signs`.
-    #[inline(always)]
-    fn pick(self, isa: I, k: usize, signs: Signs, speeds: I::Vector) -> [I::Vector; 3] {
-        let [a, b, c, d] = self.0;
-        let (b, c) = (isa.load(&b[k]), isa.load(&c[k]));
-        match signs {
-            Signs::Positive => [isa.load(&a[k]), b, c],
-            Signs::Negative => [isa.load(&d[k]), c, b],
-            Signs::Mixed => [
-                speeds.if_negative(isa.load(&d[k]), isa.load(&a[k])),
+    fn pick(&self, isa: I, part: usize, k: usize, mixed: Option<I::Vector>) -> [I::Vector; 3] {
+        let [a, b, c, d] = &self.0;
+        let (a, b, c) = (isa.load(&a[part][k]), isa.load(&b[part][k]), isa.load(&c[part][k]));
+        match mixed {
+            None => [a, b, c],
+            Some(speeds) => [
+                speeds.if_negative(isa.load(&d[part][k]), a),
                 speeds.if_negative(c, b),
                 speeds.if_negative(b, c),
             ],
@@ -52,7 +61,8 @@ impl<'a, I: Isa> Cells<'a, I> {
     }
 }
 
-/// The face value from three upwind values. `share` is found from those of `g`, and kept for `h`.
+/// Twice the face value, from three upwind values. `share` is found from those of `g`, and kept
+/// for `h`.
 #[inline(always)]
 fn reconstruct<V: Vector>(cells: [V; 3], share: &mut Option<V>, floor: V) -> V {
     let found = match *share {
@@ -60,39 +70,37 @@ fn reconstruct<V: Vector>(cells: [V; 3], share: &mut Option<V>, floor: V) -> V {
         None => cweno::front_share(cells, cweno::epsilon(cells[1], floor)),
     };
     *share = Some(found);
-    cweno::blend(cells, found)
+    cweno::doubled_blend(cells, found)
 }
 
-#[derive(Clone, Copy)]
-enum Signs {
-    Negative,
-    Mixed,
-    Positive,
-}
-
-/// Runs `$body` for each chunk `$column` of a row, compiled apart for each of the `$signs` that
-/// its speeds can have. The first `$negative` nodes of the row move backwards.
-macro_rules! along_row {
-    ($isa:ty, $negative:expr, $width:expr, |$column:ident, $signs:ident| $body:block) => {{
-        let (negative, width): (usize, usize) = ($negative, $width);
-        let (first_mixed, first_positive) = (negative / <$isa>::LANES, negative.div_ceil(<$isa>::LANES));
-        along_row!(@run 0..first_mixed, Signs::Negative, |$column, $signs| $body);
-        along_row!(@run first_mixed..first_positive, Signs::Mixed, |$column, $signs| $body);
-        along_row!(@run first_positive..width, Signs::Positive, |$column, $signs| $body);
-    }};
-    (@run $columns:expr, $kind:expr, |$column:ident, $signs:ident| $body:block) => {
-        for $column in $columns {
-            let $signs = $kind;
-            $body
+/// Runs `$body` for each chunk `$k` of a quadrant, compiled apart for whether it is `$mixed`.
+macro_rules! for_each_chunk {
+    ($quadrant:expr, $is_mixed:expr, |$k:ident, $mixed:ident| $body:block) => {
+        if $is_mixed {
+            for &$k in &$quadrant.chunks {
+                let ($k, $mixed) = ($k as usize, true);
+                $body
+            }
+        } else {
+            for &$k in &$quadrant.chunks {
+                let ($k, $mixed) = ($k as usize, false);
+                $body
+            }
         }
     };
 }
 
-/// Writes each node's upwind value at a face across `axis`.
-pub(crate) fn face_values(grid: &VelocityGrid, axis: usize, stencil: Stencil, face: &mut [f64]) {
+/// Writes `factor` times each node's upwind value at a face across `axis`.
+pub(crate) fn face_values(
+    grid: &VelocityGrid,
+    (axis, stencil): (usize, &Stencil),
+    factor: f64,
+    face: &mut [f64],
+) {
+    let across = (axis, stencil, 0.5 * factor);
     match grid.parts {
-        1 => vectorized!(grid.simd, isa => face_kernel::<_, 1>(isa, grid, axis, stencil, face)),
-        _ => vectorized!(grid.simd, isa => face_kernel::<_, 2>(isa, grid, axis, stencil, face)),
+        1 => vectorized!(grid.simd, |isa| face_kernel::<_, 1>(isa, grid, across, face)),
+        _ => vectorized!(grid.simd, |isa| face_kernel::<_, 2>(isa, grid, across, face)),
     }
 }
 
@@ -100,127 +108,123 @@ pub(crate) fn face_values(grid: &VelocityGrid, axis: usize, stencil: Stencil, fa
 fn face_kernel<I: Isa, const PARTS: usize>(
     isa: I,
     grid: &VelocityGrid,
-    axis: usize,
-    stencil: Stencil,
+    (axis, stencil, factor): (usize, &Stencil, f64),
     face: &mut [f64],
 ) {
-    let (speeds_y, face, floor) =
-        (isa.chunks(grid.row_speeds()), isa.chunks_mut(face), isa.splat(grid.least_epsilon));
-    let (cells, width, part_length) =
-        (Cells::new(isa, stencil, face.len()), speeds_y.len(), face.len() / PARTS);
-    for (row, &speed_x) in grid.axes[0].nodes().iter().enumerate() {
-        let cells = cells.upwind(axis == 0 && speed_x < 0.0);
-        along_row!(I, if axis == 0 { 0 } else { grid.axes[1].negative }, width, |column, signs| {
-            let mut share = None;
-            for part in 0..PARTS {
-                let k = part * part_length + row * width + column;
-                let upwind = cells.pick(isa, k, signs, isa.load(&speeds_y[column]));
-                isa.store(reconstruct(upwind, &mut share, floor), &mut face[k]);
+    let (speeds, floor) = (isa.chunks(&grid.quadrants.speeds[axis]), isa.splat(grid.least_epsilon));
+    let mut face = parts_mut::<I, PARTS>(isa, face, speeds.len());
+    for quadrant in &grid.quadrants.groups {
+        let cells = Upwind::new::<PARTS>(isa, stencil, quadrant.signs[axis], speeds.len());
+        for_each_chunk!(quadrant, quadrant.signs[axis] == Sign::Mixed, |k, mixed| {
+            let (mixed, mut share) = (mixed.then_some(isa.load(&speeds[k])), None);
+            for (part, face) in face[..PARTS].iter_mut().enumerate() {
+                let upwind = cells.pick(isa, part, k, mixed);
+                isa.store(reconstruct(upwind, &mut share, floor) * factor, &mut face[k]);
             }
         });
+    }
+}
+
+/// The faces that pass from cell to cell hold this many times their values, as CWENO gives them.
+pub(crate) const KEPT_FACTOR: f64 = 2.0;
+
+/// How many cells each node crosses per time along each axis, over [`KEPT_FACTOR`].
+pub(crate) struct CrossingRates([Aligned; 2]);
+
+impl CrossingRates {
+    pub fn new(grid: &VelocityGrid, spacing: [f64; 2]) -> Self {
+        let mut rates = grid.quadrants.speeds.clone();
+        for (rates, spacing) in rates.iter_mut().zip(spacing) {
+            rates.iter_mut().for_each(|rate| *rate /= KEPT_FACTOR * spacing);
+        }
+        Self(rates)
     }
 }
 
 /// One cell's share of a pass along one axis.
 pub(crate) struct Crossing<'a> {
     /// The stencil of the cell's high face.
-    pub stencil: Stencil<'a>,
-    /// The low face's values going in and the high face's coming out, for the next cell to use.
+    pub stencil: &'a Stencil<'a>,
+    /// The low face going in, and the high face coming out for the next cell to use.
     pub face: &'a mut [f64],
-    /// The step over the cell size.
-    pub dt_over_dx: f64,
 }
 
-/// Where a cell's change by transport, `-dt v·∇f`, goes.
-pub(crate) struct Destination<'a> {
-    pub change: &'a mut [f64],
-    /// This running sum also gains `weight` times the change. In a step's first pass it is still
-    /// empty, and begins at `start`.
-    pub sum: &'a mut [f64],
-    pub start: Option<&'a [f64]>,
-    pub weight: f64,
-    /// Arrays that are needed next. Reconstruction is all arithmetic, so they load for free.
-    pub upcoming: [&'a [f64]; 4],
-}
-
-/// Transports one cell. An axis without a crossing costs nothing.
+/// Writes one cell's `rate` of change by transport, `-v·∇f`. An axis without a crossing costs
+/// nothing. Reconstruction is all arithmetic, so the `upcoming` arrays load meanwhile for free.
 pub(crate) fn transport_cell(
-    grid: &VelocityGrid,
+    grids: (&VelocityGrid, &CrossingRates),
     crossings: [Option<Crossing>; 2],
-    to: Destination,
+    upcoming: &[&[f64]; 4],
+    rate: &mut [f64],
 ) {
+    let to = (upcoming, &mut *rate);
     macro_rules! run {
-        ($along_x:literal, $along_y:literal, $x:expr, $y:expr) => {
-            match grid.parts {
-                1 => vectorized!(grid.simd, isa => cell_kernel::<_, 1, $along_x, $along_y>(isa, grid, $x, $y, to)),
-                _ => vectorized!(grid.simd, isa => cell_kernel::<_, 2, $along_x, $along_y>(isa, grid, $x, $y, to)),
+        ($X:literal, $Y:literal, $x:expr, $y:expr) => {
+            match (grids.0.parts, grids.0.simd) {
+                (1, simd) => {
+                    vectorized!(simd, |isa| cell_kernel::<_, 1, $X, $Y>(isa, grids, $x, $y, to))
+                }
+                (_, simd) => {
+                    vectorized!(simd, |isa| cell_kernel::<_, 2, $X, $Y>(isa, grids, $x, $y, to))
+                }
             }
         };
     }
-    let idle = || Crossing { stencil: [&[]; 4], face: &mut [], dt_over_dx: 0.0 };
+    let idle = || Crossing { stencil: &[&[]; 4], face: &mut [] };
     match crossings {
         [Some(x), Some(y)] => run!(true, true, x, y),
         [Some(x), None] => run!(true, false, x, idle()),
         [None, Some(y)] => run!(false, true, idle(), y),
-        [None, None] => {
-            to.change.fill(0.0);
-            to.start.iter().for_each(|start| to.sum.copy_from_slice(start));
-        }
+        [None, None] => rate.fill(0.0),
     }
 }
 
 #[inline(always)]
 fn cell_kernel<I: Isa, const PARTS: usize, const X: bool, const Y: bool>(
     isa: I,
-    grid: &VelocityGrid,
+    (grid, CrossingRates([rates_x, rates_y])): (&VelocityGrid, &CrossingRates),
     x: Crossing,
     y: Crossing,
-    to: Destination,
+    (upcoming, rate): (&[&[f64]; 4], &mut [f64]),
 ) {
-    let (speeds_y, change) = (isa.chunks(grid.row_speeds()), isa.chunks_mut(to.change));
-    let (count, width) = (change.len(), speeds_y.len());
-    let [count_x, count_y] = [if X { count } else { 0 }, if Y { count } else { 0 }];
-    let (cells_x, face_x) =
-        (Cells::new(isa, x.stencil, count_x), &mut isa.chunks_mut(x.face)[..count_x]);
-    let (cells_y, face_y) =
-        (Cells::new(isa, y.stencil, count_y), &mut isa.chunks_mut(y.face)[..count_y]);
-    let (sum, start) =
-        (&mut isa.chunks_mut(to.sum)[..count], to.start.map(|start| &isa.chunks(start)[..count]));
-    let (weight, dt_over_dy) = (isa.splat(to.weight), isa.splat(y.dt_over_dx));
-    let (floor, part_length) = (isa.splat(grid.least_epsilon), count / PARTS);
-    let lines_per_chunk = to.upcoming.len() * I::LANES / MOST_LANES;
-    for (row, &speed_x) in grid.axes[0].nodes().iter().enumerate() {
-        let (cells_x, courant_x) =
-            (cells_x.upwind(speed_x < 0.0), isa.splat(speed_x * x.dt_over_dx));
-        along_row!(I, if Y { grid.axes[1].negative } else { 0 }, width, |column, signs| {
-            let (speeds, mut share_x, mut share_y) = (isa.load(&speeds_y[column]), None, None);
-            for part in 0..PARTS {
-                let (k, mut moved) = (part * part_length + row * width + column, isa.splat(0.0));
-                // A few lines at a time: a burst would fill the queue and stall.
-                for line in 0..lines_per_chunk {
-                    isa.prefetch(
-                        to.upcoming[(k * lines_per_chunk + line) % to.upcoming.len()],
-                        k * I::LANES,
-                    );
-                }
+    let rates_x = isa.chunks(rates_x);
+    let (length, rates_y) = (rates_x.len(), &isa.chunks(rates_y)[..rates_x.len()]);
+    let [length_x, length_y] = [if X { length } else { 0 }, if Y { length } else { 0 }];
+    let face_x = parts_mut::<I, PARTS>(isa, x.face, length_x);
+    let face_y = parts_mut::<I, PARTS>(isa, y.face, length_y);
+    let (rate, floor) = (parts_mut::<I, PARTS>(isa, rate, length), isa.splat(grid.least_epsilon));
+    let (bytes_per_turn, mut turn) = (PARTS * size_of::<I::Chunk>(), 0);
+    for quadrant in &grid.quadrants.groups {
+        let cells_x = Upwind::new::<PARTS>(isa, x.stencil, quadrant.signs[0], length_x);
+        let cells_y = Upwind::new::<PARTS>(isa, y.stencil, quadrant.signs[1], length_y);
+        for_each_chunk!(quadrant, Y && quadrant.signs[1] == Sign::Mixed, |k, mixed| {
+            // A few lines at a time, each array in turn: a burst would fill the queue and stall.
+            for line in 0..4 * bytes_per_turn / LINE {
+                prefetch(upcoming[turn % 4], turn / 4 * 4 * bytes_per_turn + line * LINE);
+            }
+            turn += 1;
+            let (rate_x, rate_y) = (isa.load(&rates_x[k]), isa.load(&rates_y[k]));
+            // Loads cannot be moved past stores, so all come first and their work overlaps.
+            let (mut share_x, mut share_y, mut found) = (None, None, [[isa.splat(0.0); 3]; PARTS]);
+            for (part, [high_x, high_y, gain]) in found.iter_mut().enumerate() {
                 if X {
-                    let high = reconstruct(
-                        cells_x.pick(isa, k, Signs::Positive, speeds),
-                        &mut share_x,
-                        floor,
-                    );
-                    moved = (isa.load(&face_x[k]) - high) * courant_x;
-                    isa.store(high, &mut face_x[k]);
+                    *high_x = reconstruct(cells_x.pick(isa, part, k, None), &mut share_x, floor);
+                    *gain = (isa.load(&face_x[part][k]) - *high_x) * rate_x;
                 }
                 if Y {
-                    let high =
-                        reconstruct(cells_y.pick(isa, k, signs, speeds), &mut share_y, floor);
-                    moved = (isa.load(&face_y[k]) - high).fma(speeds * dt_over_dy, moved);
-                    isa.store(high, &mut face_y[k]);
+                    let upwind = cells_y.pick(isa, part, k, mixed.then_some(rate_y));
+                    *high_y = reconstruct(upwind, &mut share_y, floor);
+                    *gain = (isa.load(&face_y[part][k]) - *high_y).fma(rate_y, *gain);
                 }
-                isa.store(moved, &mut change[k]);
-                let so_far = isa.load(start.map_or(&sum[k], |start| &start[k]));
-                isa.store(moved.fma(weight, so_far), &mut sum[k]);
+            }
+            for (part, &[high_x, high_y, gain]) in found.iter().enumerate() {
+                if X {
+                    isa.store(high_x, &mut face_x[part][k]);
+                }
+                if Y {
+                    isa.store(high_y, &mut face_y[part][k]);
+                }
+                isa.store(gain, &mut rate[part][k]);
             }
         });
     }
@@ -229,8 +233,10 @@ fn cell_kernel<I: Isa, const PARTS: usize, const X: bool, const Y: bool>(
 /// Extends the line through two cells to the far face of the second, but never by more than that
 /// cell's own value, which keeps the sign.
 pub(crate) fn extrapolate(grid: &VelocityGrid, behind: &[f64], centre: &[f64], face: &mut [f64]) {
-    vectorized!(grid.simd, isa => {
-        for ((behind, centre), face) in isa.chunks(behind).iter().zip(isa.chunks(centre)).zip(isa.chunks_mut(face)) {
+    vectorized!(grid.simd, |isa| {
+        for ((behind, centre), face) in
+            isa.chunks(behind).iter().zip(isa.chunks(centre)).zip(isa.chunks_mut(face))
+        {
             let centre = isa.load(centre);
             let (change, most) = ((centre - isa.load(behind)) * 0.5, centre.magnitude());
             isa.store(centre - (-change.larger(-most)).larger(-most), face);
@@ -245,8 +251,10 @@ pub(crate) fn continue_through(
     face: &[f64],
     ghost: &mut [f64],
 ) {
-    vectorized!(grid.simd, isa => {
-        for ((centre, face), ghost) in isa.chunks(centre).iter().zip(isa.chunks(face)).zip(isa.chunks_mut(ghost)) {
+    vectorized!(grid.simd, |isa| {
+        for ((centre, face), ghost) in
+            isa.chunks(centre).iter().zip(isa.chunks(face)).zip(isa.chunks_mut(ghost))
+        {
             isa.store(isa.load(face) * 2.0 - isa.load(centre), ghost);
         }
     });

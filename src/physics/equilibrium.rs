@@ -50,7 +50,7 @@ impl Workspace {
     ) -> f64 {
         self.maxwellian(grid, state, scratch);
         let (g, equilibrium) = (&f[..grid.part_len()], &*scratch);
-        let distance = vectorized!(grid.simd, isa => {
+        let distance = vectorized!(grid.simd, |isa| {
             let mut sum = isa.splat(0.0);
             for (g, equilibrium) in isa.chunks(g).iter().zip(isa.chunks(equilibrium)) {
                 sum += (isa.load(g) - isa.load(equilibrium)).magnitude();
@@ -82,7 +82,7 @@ impl Workspace {
             self.basis.write(grid, &series, g);
         } else {
             let mass =
-                vectorized!(grid.simd, isa => self.sample_correlated(isa, grid, correlation, g));
+                vectorized!(grid.simd, |isa| self.sample_correlated(isa, grid, correlation, g));
             scale(grid, state.density / mass, None, g);
             let sampled = Moments::second(grid, g);
             let (mass, has) = (sampled.g[0][0], sampled.about(state.velocity));
@@ -177,7 +177,7 @@ impl Workspace {
 
 /// Writes `factor * from` to `to`, or scales `to` in place.
 fn scale(grid: &VelocityGrid, factor: f64, from: Option<&[f64]>, to: &mut [f64]) {
-    vectorized!(grid.simd, isa => {
+    vectorized!(grid.simd, |isa| {
         for (k, to) in isa.chunks_mut(to).iter_mut().enumerate() {
             let value = isa.load(from.map_or(&*to, |from| &isa.chunks(from)[k]));
             isa.store(value * factor, to);

@@ -73,7 +73,7 @@ impl Basis {
     /// Prepares the first `terms` functions of each axis.
     pub fn fit(&mut self, grid: &VelocityGrid, mean: DVec2, variance: DVec2, terms: usize) {
         (self.mean, self.sigma, self.terms) = (mean, variance.map(f64::sqrt), terms);
-        vectorized!(grid.simd, isa => self.fit_kernel(isa, grid));
+        vectorized!(grid.simd, |isa| self.fit_kernel(isa, grid));
     }
 
     /// Each phase does both axes, so that their long chains of dependent operations overlap.
@@ -126,24 +126,28 @@ impl Basis {
     pub fn write(&mut self, grid: &VelocityGrid, series: &Series, part: &mut [f64]) {
         match self.terms {
             1 => {
-                vectorized!(grid.simd, isa => self.sum_kernel::<_, 1, false>(isa, grid, series, part))
+                vectorized!(grid.simd, |isa| self
+                    .sum_kernel::<_, 1, false>(isa, grid, series, part))
             }
             2 => {
-                vectorized!(grid.simd, isa => self.sum_kernel::<_, 2, false>(isa, grid, series, part))
+                vectorized!(grid.simd, |isa| self
+                    .sum_kernel::<_, 2, false>(isa, grid, series, part))
             }
             3 => {
-                vectorized!(grid.simd, isa => self.sum_kernel::<_, 3, false>(isa, grid, series, part))
+                vectorized!(grid.simd, |isa| self
+                    .sum_kernel::<_, 3, false>(isa, grid, series, part))
             }
             _ => {
-                vectorized!(grid.simd, isa => self.sum_kernel::<_, 4, false>(isa, grid, series, part))
+                vectorized!(grid.simd, |isa| self
+                    .sum_kernel::<_, 4, false>(isa, grid, series, part))
             }
         }
     }
 
     /// Adds a series of up to second degree to one part of a distribution.
     pub fn add(&mut self, grid: &VelocityGrid, series: &Series, part: &mut [f64]) {
-        debug_assert!(self.terms >= 3);
-        vectorized!(grid.simd, isa => self.sum_kernel::<_, 3, true>(isa, grid, series, part));
+        assert!(self.terms >= 3);
+        vectorized!(grid.simd, |isa| self.sum_kernel::<_, 3, true>(isa, grid, series, part));
     }
 
     #[inline(always)]

@@ -18,13 +18,19 @@ impl Moments {
     /// Up to second degree: enough for conserved quantities and stress.
     pub fn second(grid: &VelocityGrid, f: &[f64]) -> Self {
         let (g, h) = f.split_at(grid.part_len());
-        vectorized!(grid.simd, isa => Self { g: sums::<_, 2>(isa, grid, g), h: sums::<_, 0>(isa, grid, h) })
+        vectorized!(grid.simd, |isa| Self {
+            g: sums::<_, 2>(isa, grid, g),
+            h: sums::<_, 0>(isa, grid, h)
+        })
     }
 
     /// Up to third degree: also fluxes and heat flux.
     pub fn third(grid: &VelocityGrid, f: &[f64]) -> Self {
         let (g, h) = f.split_at(grid.part_len());
-        vectorized!(grid.simd, isa => Self { g: sums::<_, 3>(isa, grid, g), h: sums::<_, 1>(isa, grid, h) })
+        vectorized!(grid.simd, |isa| Self {
+            g: sums::<_, 3>(isa, grid, g),
+            h: sums::<_, 1>(isa, grid, h)
+        })
     }
 
     /// The conserved quantities of `vx^m vy^n f`.

@@ -31,10 +31,8 @@ impl State {
     /// Finite, with positive density and pressure.
     #[inline]
     pub(crate) fn is_physical(&self) -> bool {
-        self.density > 0.0
-            && self.pressure > 0.0
-            && (self.density + self.pressure + self.velocity.x + self.velocity.y).abs()
-                < f64::INFINITY
+        let total = self.density + self.pressure + self.velocity.x + self.velocity.y;
+        (self.density > 0.0) & (self.pressure > 0.0) & (total.abs() < f64::INFINITY)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use glam::DVec2;
 
+use super::quadrants::Quadrants;
 use super::quadrature;
 use crate::simd::{Aligned, FEWEST_LANES, Isa, MOST_LANES, Simd, Vector, vectorized};
 
@@ -154,6 +155,7 @@ pub struct VelocityGrid {
     /// 1 for `g` alone, 2 for the reduced pair `g`, `h`.
     pub(crate) parts: usize,
     pub(crate) simd: Simd,
+    pub(crate) quadrants: Quadrants,
     /// `1, vx, vx², vx³` for each row.
     pub(super) row_powers: Vec<[f64; 4]>,
     /// CWENO's epsilon in the far tails.
@@ -166,16 +168,10 @@ impl VelocityGrid {
         // Small enough to matter to no result, large enough that CWENO's products stay normal.
         let least_epsilon = (1e-18 * density).powi(2);
         let stride = axes[1].points.next_multiple_of(FEWEST_LANES);
-
+        let simd = simd.fitting(stride);
+        let quadrants = Quadrants::new(&axes, stride, simd.lanes());
         let row_powers = axes[0].nodes().iter().map(|&v| [1.0, v, v * v, v * v * v]).collect();
-        Self {
-            axes,
-            stride,
-            parts: dimensions - 1,
-            simd: simd.fitting(stride),
-            row_powers,
-            least_epsilon,
-        }
+        Self { axes, stride, parts: dimensions - 1, simd, quadrants, row_powers, least_epsilon }
     }
 
     /// The number of nodes along x and along y.
@@ -219,18 +215,10 @@ impl VelocityGrid {
         Aligned::zeros(self.distribution_len())
     }
 
-    /// `value(speed)` for the nodes of a row that move down `axis` if `negative`, else up it, and
-    /// zero for the others.
+    /// `value` in the lanes whose `speeds` are `negative`, or are not, and zero in the others.
     #[inline(always)]
-    fn on_half<V: Vector>(
-        axis: usize,
-        negative: bool,
-        speed_x: f64,
-        speeds_y: V,
-        value: impl Fn(V) -> V,
-    ) -> V {
-        let speeds = if axis == 0 { speeds_y.constant(speed_x) } else { speeds_y };
-        let (value, zero) = (value(speeds), speeds.constant(0.0));
+    fn on_half<V: Vector>(negative: bool, speeds: V, value: V) -> V {
+        let zero = speeds.constant(0.0);
         if negative { speeds.if_negative(value, zero) } else { speeds.if_negative(zero, value) }
     }
 
@@ -244,13 +232,15 @@ impl VelocityGrid {
         from: &[f64],
         to: &mut [f64],
     ) {
-        vectorized!(self.simd, isa => {
-            let (speeds_y, share) = (isa.chunks(self.row_speeds()), isa.splat(share));
-            let rows = isa.chunks(from).chunks_exact(speeds_y.len()).zip(isa.chunks_mut(to).chunks_exact_mut(speeds_y.len()));
-            for ((from, to), &speed_x) in rows.zip(self.axes[0].nodes().iter().cycle()) {
-                for ((from, to), speeds_y) in from.iter().zip(to).zip(speeds_y) {
-                    let share = Self::on_half(axis, negative, speed_x, isa.load(speeds_y), |_| share);
-                    isa.store(isa.load(from).fma(share, isa.load(to)), to);
+        vectorized!(self.simd, |isa| {
+            let speeds = isa.chunks(&self.quadrants.speeds[axis]);
+            let to = isa.chunks_mut(to).chunks_exact_mut(speeds.len());
+            for (from, to) in isa.chunks(from).chunks_exact(speeds.len()).zip(to) {
+                for chunks in self.quadrants.half(axis, negative) {
+                    for k in chunks.iter().map(|&k| k as usize) {
+                        let share = Self::on_half(negative, isa.load(&speeds[k]), isa.splat(share));
+                        isa.store(isa.load(&from[k]).fma(share, isa.load(&to[k])), &mut to[k]);
+                    }
                 }
             }
         });
@@ -258,11 +248,13 @@ impl VelocityGrid {
 
     /// The mass flux, counted positive, of the nodes that move down `axis` if `negative`, else up.
     pub(crate) fn half_mass_flux(&self, axis: usize, negative: bool, f: &[f64]) -> f64 {
-        let flux = vectorized!(self.simd, isa => {
-            let (speeds_y, mut flux) = (isa.chunks(self.row_speeds()), isa.splat(0.0));
-            for (row, &speed_x) in isa.chunks(f).chunks_exact(speeds_y.len()).zip(self.axes[0].nodes()) {
-                for (f, speeds_y) in row.iter().zip(speeds_y) {
-                    flux += isa.load(f) * Self::on_half(axis, negative, speed_x, isa.load(speeds_y), |speeds| speeds);
+        let flux = vectorized!(self.simd, |isa| {
+            let (speeds, mut flux) = (isa.chunks(&self.quadrants.speeds[axis]), isa.splat(0.0));
+            let f = &isa.chunks(f)[..speeds.len()];
+            for chunks in self.quadrants.half(axis, negative) {
+                for k in chunks.iter().map(|&k| k as usize) {
+                    let speeds = isa.load(&speeds[k]);
+                    flux += isa.load(&f[k]) * Self::on_half(negative, speeds, speeds);
                 }
             }
             flux.sum()

@@ -18,9 +18,6 @@ pub(crate) trait Isa: Copy {
     fn store(self, value: Self::Vector, chunk: &mut Self::Chunk);
     fn chunks(self, values: &[f64]) -> &[Self::Chunk];
     fn chunks_mut(self, values: &mut [f64]) -> &mut [Self::Chunk];
-    /// Starts bringing the cache line at `values[index]` near, where the machine can be asked to.
-    /// An index past the end does no harm.
-    fn prefetch(self, values: &[f64], index: usize);
 }
 
 pub(crate) trait Vector:
@@ -46,15 +43,6 @@ pub(crate) trait Vector:
     /// Moves the low bits of each lane into its exponent.
     fn low_bits_as_exponent(self) -> Self;
 }
-
-#[cfg(target_arch = "x86_64")]
-fearless_simd::kernel!(
-    #[inline(always)]
-    fn prefetch(_sse2: Sse2, address: *const i8) {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T1>(address);
-    }
-);
 
 macro_rules! width {
     ($name:ident, $vector:ident, $lanes:literal) => {
@@ -85,13 +73,6 @@ macro_rules! width {
             #[inline(always)]
             fn chunks_mut(self, values: &mut [f64]) -> &mut [Self::Chunk] {
                 values.as_chunks_mut().0
-            }
-            #[inline(always)]
-            fn prefetch(self, _values: &[f64], _index: usize) {
-                #[cfg(target_arch = "x86_64")]
-                if let Some(sse2) = self.0.level().as_sse2() {
-                    prefetch(sse2, _values.as_ptr().wrapping_add(_index).cast());
-                }
             }
         }
 
@@ -171,8 +152,7 @@ mod tests {
         for simd in Simd::available() {
             for _ in 0..2000 {
                 let x = 600.0 * (random.f64() - 0.5) * random.f64().powi(4);
-                let total =
-                    vectorized!(simd, isa => exp(isa.splat(x)).sum() / isa.splat(1.0).sum());
+                let total = vectorized!(simd, |isa| exp(isa.splat(x)).sum() / isa.splat(1.0).sum());
                 assert!((total / x.exp() - 1.0).abs() < 1e-15, "exp({x}) on {simd:?}");
             }
         }

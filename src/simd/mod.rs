@@ -4,11 +4,13 @@
 
 mod aligned;
 mod lanes;
+mod prefetch;
 
 pub(crate) use aligned::Aligned;
 #[cfg(target_arch = "x86_64")]
 pub(crate) use lanes::Eight;
 pub(crate) use lanes::{Four, Isa, Vector, exp};
+pub(crate) use prefetch::{LINE, prefetch};
 
 use fearless_simd::{Fallback, Level};
 
@@ -64,6 +66,14 @@ impl Simd {
         }
     }
 
+    /// How many values a vector holds.
+    pub(crate) fn lanes(self) -> usize {
+        fn of<I: Isa>(_: I) -> usize {
+            I::LANES
+        }
+        vectorized!(self, |isa| of(isa))
+    }
+
     /// The best way to use this instruction set on rows of `length` values.
     pub(crate) fn fitting(self, length: usize) -> Self {
         match (self.0, length) {
@@ -89,7 +99,7 @@ impl Default for Simd {
 
 /// Compiles `$kernel` once per instruction set and runs the one that `$simd` names.
 macro_rules! vectorized {
-    ($simd:expr, $isa:ident => $kernel:expr) => {{
+    ($simd:expr, |$isa:ident| $kernel:expr) => {{
         use $crate::simd::Backend;
         match $simd.0 {
             #[cfg(target_arch = "x86_64")]

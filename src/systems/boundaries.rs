@@ -2,7 +2,7 @@
 
 use bevy_ecs::prelude::*;
 
-use super::kinetic_update::Scratch;
+use super::scratch::Scratch;
 use super::{Clock, FluidFluxes, Limited, Scratches, Trouble};
 use crate::boundary::{BoundaryKind, KineticFace, UNPHYSICAL};
 use crate::cells::{
@@ -74,20 +74,17 @@ pub(super) fn kinetic_faces(
             let (condition, view) = surfaces.at(face, &physics.gas, clock.time());
             let is_limited = limited.cells.contains(&face.site);
             if !is_limited || clock.pass == 0 {
-                let Scratch { workspace, spare: [interior, scratch, _], .. } =
+                let Scratch { workspace, spare: [spare, scratch, _], .. } =
                     &mut *scratches.0.mine();
                 let (kind, first) = (condition.kind(), distributions.at(face.site));
                 let second = Some(grid.next(face.site, face.side.opposite()))
                     .filter(|&site| grid.is_gas(site) && !is_limited);
-                carry_to_face(
-                    velocities,
-                    (kind, face.side),
-                    (first, second.map(|site| distributions.at(site))),
-                    interior,
-                    ghost,
-                );
+                let cells = (first, second.map(|site| distributions.at(site)));
+                let mut interior =
+                    carry_to_face(velocities, (kind, face.side), cells, spare, ghost);
                 if limited.held.contains(&face.site) {
-                    interior.fill(0.0);
+                    spare.fill(0.0);
+                    interior = spare;
                 }
                 values.fill(0.0);
                 velocities.add_half(face.side.axis, !face.side.high, 1.0, interior, values);
@@ -126,32 +123,33 @@ pub(super) fn kinetic_faces(
     );
 }
 
-/// Writes the gas's own distribution at the face from those of the first two cells, and at a
-/// mirror also the ghost. Without a second cell it is first order.
-fn carry_to_face(
+/// The gas's own distribution at the face, from those of the first two cells. Without a second
+/// cell it is first order. At a mirror this also writes the ghost.
+fn carry_to_face<'a>(
     velocities: &VelocityGrid,
     (kind, side): (BoundaryKind, Side),
-    (first, second): (&[f64], Option<&[f64]>),
-    interior: &mut [f64],
+    (first, second): (&'a [f64], Option<&[f64]>),
+    interior: &'a mut [f64],
     ghost: &mut [f64],
-) {
+) -> &'a [f64] {
     if kind == BoundaryKind::Mirror {
         velocities.mirror(side.axis, first, ghost);
     }
     match (kind, second) {
-        (BoundaryKind::Outflow, _) | (_, None) => interior.copy_from_slice(first),
+        (BoundaryKind::Outflow, _) | (_, None) => return first,
         (BoundaryKind::Mirror, Some(second)) => {
             let stencil = if side.high {
                 [second, first, ghost, ghost]
             } else {
                 [&*ghost, ghost, first, second]
             };
-            transport::face_values(velocities, side.axis, stencil, interior);
+            transport::face_values(velocities, (side.axis, &stencil), 1.0, interior);
         }
         (BoundaryKind::Wall | BoundaryKind::Open, Some(second)) => {
             transport::extrapolate(velocities, second, first, interior)
         }
     }
+    interior
 }
 
 pub(super) fn fluid_loads(

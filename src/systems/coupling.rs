@@ -4,7 +4,9 @@ use bevy_ecs::prelude::*;
 
 use super::kinetic_faces::KineticFaces;
 use super::{Clock, Failure, FluidFluxes, Scratches};
-use crate::cells::{FluidState, KineticStages, KineticState, Partition, Physics, Regime, States};
+use crate::cells::{
+    CellIndex, FluidState, KineticStages, KineticState, Partition, Physics, Regime, States,
+};
 use crate::geometry::{Cell, Grid, Side, Site};
 use crate::numerics::transport;
 use crate::physics::Moments;
@@ -16,12 +18,12 @@ use crate::workers::{LIGHT, Workers};
 /// Gives each fluid cell the moments of the kinetic flux at the faces that it shares with a
 /// kinetic cell. With one flux per face, the coupling conserves exactly.
 pub(super) fn share_fluxes(
-    (physics, partition, scratches): (Res<Physics>, Res<Partition>, Res<Scratches>),
-    faces: KineticFaces,
+    (grid, physics, index): (Res<Grid>, Res<Physics>, Res<CellIndex>),
+    (partition, scratches): (Res<Partition>, Res<Scratches>),
+    mut faces: KineticFaces,
     kinetic: Query<(&Cell, &KineticStages)>,
     mut fluxes: ResMut<FluidFluxes>,
 ) {
-    let (grid, index) = (&*faces.grid, &*faces.distributions.index);
     if index.fluid_cells == 0 {
         return;
     }
@@ -36,21 +38,23 @@ pub(super) fn share_fluxes(
         }
     }
     // Another rank's kinetic cell hands nothing over: the same flux is computed again here.
-    let values = &mut scratches.0.mine().spare[0];
-    for remote in partition.halo().filter(|&site| index.is_kinetic(site)) {
-        for (site, side) in grid.sides().map(|side| (grid.next(remote, side), side.opposite())) {
-            if partition.owns(site) && index.regimes[site] == Regime::Fluid {
-                transport::face_values(
-                    &physics.velocities,
-                    side.axis,
-                    faces.stencil(site, side),
-                    values,
-                );
-                *fluxes.at(side.axis, grid.flux_slot(site, side)) =
-                    Moments::third(&physics.velocities, values).flux(side.axis);
-            }
-        }
+    let remote = partition.halo().filter(|&site| index.is_kinetic(site));
+    let mut shared = remote
+        .flat_map(|remote| grid.sides().map(move |side| (remote, side)))
+        .map(|(remote, side)| (grid.next(remote, side), side.opposite()))
+        .filter(|&(site, _)| partition.owns(site) && index.regimes[site] == Regime::Fluid)
+        .peekable();
+    if shared.peek().is_none() {
+        return;
     }
+    faces.with_stencils(|stencils| {
+        let (velocities, values) = (&physics.velocities, &mut scratches.0.mine().spare[0]);
+        for (site, side) in shared {
+            transport::face_values(velocities, (side.axis, &stencils.of(site, side)), 1.0, values);
+            *fluxes.at(side.axis, grid.flux_slot(site, side)) =
+                Moments::third(velocities, values).flux(side.axis);
+        }
+    });
 }
 
 /// Makes the finished stage each kinetic cell's state, and shows its moments to the fluid.

@@ -11,10 +11,12 @@ use bevy_ecs::prelude::*;
 use super::Limited;
 use crate::cells::{CellIndex, Partition, Physics, States};
 use crate::geometry::{BLOCK, Grid, Site};
-use crate::numerics::euler_flux::{self, Cells};
+use crate::numerics::euler_flux::{self, Faces, Halves};
 use crate::physics::Conserved;
-use crate::simd::{Isa, MOST_LANES, Simd, vectorized};
+use crate::simd::{MOST_LANES, Simd};
 use crate::workers::{Columns, Workers};
+
+const _: () = assert!(BLOCK <= euler_flux::MOST_FACES);
 
 /// A face's slot, and its stencil.
 type Irregular = (usize, [Site; 4]);
@@ -24,6 +26,7 @@ pub(crate) struct FluidFluxes {
     /// Which blocks of slots this rank has, and those blocks for each axis.
     range: Range<usize>,
     blocks: [Vec<[Conserved; BLOCK]>; 2],
+    /// By ascending slot.
     irregular: [Vec<Irregular>; 2],
 }
 
@@ -59,17 +62,6 @@ impl FluidFluxes {
     }
 }
 
-/// Lane `k` of the kernel's outputs, whose momenta are across the face and along it.
-#[inline]
-fn from_lane<const N: usize>(axis: usize, outputs: &[[f64; N]; 4], k: usize) -> Conserved {
-    Conserved::from_array([
-        outputs[0][k],
-        outputs[1 + axis][k],
-        outputs[2 - axis][k],
-        outputs[3][k],
-    ])
-}
-
 pub(super) fn compute(
     (grid, physics, states, index): (Res<Grid>, Res<Physics>, Res<States>, Res<CellIndex>),
     (partition, limited, workers): (Res<Partition>, Res<Limited>, Res<Workers>),
@@ -87,7 +79,10 @@ pub(super) fn compute(
     }
     let columns = [states.across(0), states.across(1)];
     workers.for_each_run((range.clone(), along_x, along_y), 1, |run| {
-        let mut outputs = [[0.0; BLOCK]; 4];
+        let halves = &mut Halves::default();
+        let mut irregular = irregular
+            .each_ref()
+            .map(|faces| &faces[faces.partition_point(|face| face.0 < run.0.start * BLOCK)..]);
         for (number, along_x, along_y) in run.rows() {
             let first = number * BLOCK;
             let length = (partition.own.end - first).min(BLOCK).next_multiple_of(MOST_LANES);
@@ -102,32 +97,23 @@ pub(super) fn compute(
                         .iter_mut()
                         .for_each(|column| *column = &column[first + place * stride - stride..]);
                 }
-                // The kernel is all arithmetic, so the block can load meanwhile.
- vectorized!(physics.simd, isa => block.iter().step_by(2).for_each(|flux| isa.prefetch(std::slice::from_ref(&flux.mass), 0)));
-                euler_flux::third_order(
-                    physics.simd,
-                    physics.gas.gamma(),
-                    stencil,
-                    outputs.each_mut().map(|part| &mut part[..length]),
+                let (gamma, faces) = (physics.gas.gamma(), Faces { axis, stencil: &stencil });
+                euler_flux::third_order(physics.simd, gamma, faces, halves, &mut block[..length]);
+                let count =
+                    irregular[axis].iter().take_while(|face| face.0 < first + BLOCK).count();
+                let (faces, store) =
+                    (&irregular[axis][..count], |slot: usize, flux| block[slot - first] = flux);
+                irregular[axis] = &irregular[axis][count..];
+                gathered_fluxes(
+                    euler_flux::third_order,
+                    (&physics, &states, halves),
+                    axis,
+                    faces,
+                    store,
                 );
-                block[..length]
-                    .iter_mut()
-                    .enumerate()
-                    .for_each(|(k, flux)| *flux = from_lane(axis, &outputs, k));
             }
         }
     });
-    for axis in grid.axes() {
-        let store =
-            |slot: usize, flux| blocks[axis].as_flattened_mut()[slot - range.start * BLOCK] = flux;
-        gathered_fluxes(
-            euler_flux::third_order,
-            (&physics, &states),
-            axis,
-            &irregular[axis],
-            store,
-        );
-    }
     for (&(site, side), &flux) in &limited.fluid_fluxes {
         *fluxes.at(side.axis, grid.flux_slot(site, side)) = flux;
     }
@@ -135,16 +121,16 @@ pub(super) fn compute(
 
 /// Runs a flux kernel on scattered faces across `axis`, and hands `found` each slot and its flux.
 pub(super) fn gathered_fluxes(
-    kernel: fn(Simd, f64, [Cells; 4], [&mut [f64]; 4]),
-    (physics, states): (&Physics, &States),
+    kernel: fn(Simd, f64, Faces, &mut Halves, &mut [Conserved]),
+    (physics, states, halves): (&Physics, &States, &mut Halves),
     axis: usize,
     faces: &[Irregular],
     mut found: impl FnMut(usize, Conserved),
 ) {
-    const BATCH: usize = 2 * MOST_LANES;
-    let columns = states.across(axis);
-    let (mut gathered, mut fluxes) = ([[[0.0; BATCH]; 5]; 4], [[0.0; BATCH]; 4]);
-    for faces in faces.chunks(BATCH) {
+    for faces in faces.chunks(MOST_LANES) {
+        let columns = states.across(axis);
+        let (mut gathered, mut fluxes) =
+            ([[[0.0; MOST_LANES]; 5]; 4], [Conserved::ZERO; MOST_LANES]);
         for (lane, (_, stencil)) in faces.iter().enumerate() {
             for (cell, &site) in gathered.iter_mut().zip(stencil) {
                 cell.iter_mut()
@@ -152,17 +138,9 @@ pub(super) fn gathered_fluxes(
                     .for_each(|(values, column)| values[lane] = column[site]);
             }
         }
-        let length = faces.len().next_multiple_of(MOST_LANES);
-        let stencil =
-            gathered.each_ref().map(|cell| cell.each_ref().map(|values| &values[..length]));
-        kernel(
-            physics.simd,
-            physics.gas.gamma(),
-            stencil,
-            fluxes.each_mut().map(|values| &mut values[..length]),
-        );
-        for (lane, &(slot, _)) in faces.iter().enumerate() {
-            found(slot, from_lane(axis, &fluxes, lane));
-        }
+        let stencil = &gathered.each_ref().map(|[a, b, c, d, e]| [&a[..], b, c, d, e]);
+        let fluxes = &mut fluxes[..faces.len().next_multiple_of(physics.simd.lanes())];
+        kernel(physics.simd, physics.gas.gamma(), Faces { axis, stencil }, halves, fluxes);
+        faces.iter().zip(fluxes).for_each(|(&(slot, _), flux)| found(slot, *flux));
     }
 }

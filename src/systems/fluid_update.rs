@@ -1,73 +1,153 @@
 //! Stage update of the fluid cells, by the explicit tableau.
 
+use bevy_ecs::change_detection::ContiguousMut;
 use bevy_ecs::prelude::*;
 
 use super::{Clock, FluidFluxes, Limited, Trouble};
-use crate::cells::{Batch, FluidStages, FluidState, Physics, Source, States};
+use crate::cells::{Batch, FluidState, FluidSum, LateSums, Physics, Source, States};
 use crate::geometry::{Cell, Grid, Site};
+use crate::numerics::limiter;
+use crate::numerics::tableau::Pass;
 use crate::physics::{Conserved, Moments, VelocityGrid, sources};
 use crate::setup::Stepping;
-use crate::simd::{Isa, vectorized};
+use crate::simd::{prefetch, vectorized};
 use crate::workers::{Columns, LIGHT, Workers};
 
-const CELLS_AHEAD: usize = 32;
+/// How far ahead memory is asked for. The hardware alone is late to follow so many streams.
+const BYTES_AHEAD: usize = 2 * Batch::SIZE * size_of::<Conserved>();
+
+type Sums<'a> =
+    (&'a mut [FluidSum<0>], &'a mut [FluidSum<1>], &'a mut [FluidSum<2>], &'a mut [LateSums]);
+type Cells<'a> = (&'a [Cell], &'a mut [FluidState], Sums<'a>, Option<&'a [Source]>);
+
+/// Runs `$body` on the running `$sum` of one pass in each cell, along with its item from `$items`.
+macro_rules! for_each_sum {
+    ($sums:expr, $pass:expr, $items:expr, |$sum:ident, $item:pat_param| $body:block) => {
+        match $pass {
+            0 => for_each_sum!(@in $sums.0.iter_mut().map(|sum| &mut sum.0), $items, $sum, $item, $body),
+            1 => for_each_sum!(@in $sums.1.iter_mut().map(|sum| &mut sum.0), $items, $sum, $item, $body),
+            2 => for_each_sum!(@in $sums.2.iter_mut().map(|sum| &mut sum.0), $items, $sum, $item, $body),
+            late => {
+                let column = $sums.3.iter_mut().map(|sums| &mut sums.0[late - LateSums::FIRST]);
+                for_each_sum!(@in column, $items, $sum, $item, $body)
+            }
+        }
+    };
+    (@in $column:expr, $items:expr, $sum:ident, $item:pat_param, $body:block) => {
+        for ($sum, $item) in $column.zip($items) {
+            prefetch($sum, BYTES_AHEAD);
+            $body
+        }
+    };
+}
 
 pub(super) fn update(
     (clock, stepping, grid, physics): (Res<Clock>, Res<Stepping>, Res<Grid>, Res<Physics>),
-    (fluxes, limited, trouble, workers): (
-        Res<FluidFluxes>,
-        Res<Limited>,
-        Res<Trouble>,
-        Res<Workers>,
-    ),
+    (fluxes, limited, trouble): (Res<FluidFluxes>, Res<Limited>, Res<Trouble>),
+    workers: Res<Workers>,
     mut states: ResMut<States>,
-    mut cells: Query<(&Cell, &mut FluidState, &mut FluidStages, Option<&Source>)>,
+    mut cells: Query<(
+        &Cell,
+        &mut FluidState,
+        (&mut FluidSum<0>, &mut FluidSum<1>, &mut FluidSum<2>, &mut LateSums),
+        Option<&Source>,
+    )>,
 ) {
     let states = states.writer(&physics.gas);
-    workers.each_run(&mut cells, LIGHT / 2, |run| {
-        let (number, dt, pass) = (clock.pass, clock.dt, &stepping.passes[clock.pass]);
-        let (weight, later) = (pass.explicit, &pass.later[..]);
-        let [along_x, along_y] = [0, 1].map(|axis| (fluxes.across(axis), grid.stride[axis], dt / grid.spacing()[axis]));
-        let (mut rest, mut batch) = (run, Batch::default());
-        vectorized!(physics.simd, isa => {
-            while Columns::count(&rest) > 0 {
-                let (count, now);
- count = Columns::count(&rest).min(Batch::SIZE);
- (now, rest) = rest.split(count);
-                for (place, (cell, FluidState(conserved), FluidStages(sums), source)) in now.rows().enumerate() {
-                    let site = cell.site();
-                    let mut change = net_inflow(along_x, site) + net_inflow(along_y, site);
-                    if let Some(source) = source {
-                        change += source_rate(&physics.velocities, source, conserved) * dt;
-                    }
-                    let (sum, later_sums) = sums[number..].split_first_mut().expect("each pass has a sum");
-                    // The hardware alone is late to follow so many streams.
-                    isa.prefetch(std::slice::from_ref(&sum.mass), CELLS_AHEAD * size_of::<FluidStages>() / size_of::<f64>());
-                    isa.prefetch(std::slice::from_ref(&sum.mass), CELLS_AHEAD * size_of::<FluidStages>() / size_of::<f64>() + 8);
-                    if number == 0 {
-                        *sum = *conserved;
-                    }
-                    for (later_sum, (weight, _)) in later_sums.iter_mut().zip(later) {
-                        *later_sum = *if number == 0 { &*sum } else { &*later_sum } + change * *weight;
-                    }
-                    *conserved = *sum + change * weight;
-                    batch.put(place, site, *conserved);
-                }
-                // All fluxes are in by now, so the new states can be shown while they are in cache.
-                states.set_batch(&batch, count, #[inline(always)] |site, before, after| _ = trouble.admit(&limited, site, before, after));
+    let stage = Stage {
+        velocities: &physics.velocities,
+        clock: &clock,
+        pass: &stepping.passes[clock.pass],
+        fluxes: [0, 1]
+            .map(|axis| (fluxes.across(axis), grid.stride[axis], clock.dt / grid.spacing()[axis])),
+    };
+    let tables = cells.contiguous_iter_mut().expect("the solver's components are in tables");
+    for (cells, gases, (a, b, c, late), sources) in tables {
+        let sums = (unmarked(a), unmarked(b), unmarked(c), unmarked(late));
+        let table = (cells, gases.into_iter().into_slice(), sums, sources);
+        workers.for_each_run(table, LIGHT / 2, |mut rest| {
+            let (mut batch, mut changes) = (Batch::default(), [Conserved::ZERO; Batch::SIZE]);
+            while let count @ 1.. = Columns::count(&rest).min(Batch::SIZE) {
+                let now;
+                (now, rest) = rest.split(count);
+                vectorized!(physics.simd, |_isa| {
+                    stage.advance(now, &mut changes[..count], &mut batch);
+                    // All fluxes are in by now, so the new states can be shown while in cache.
+                    states.set_batch(
+                        &mut batch,
+                        count,
+                        |before, after| limiter::admissible(before, after, false),
+                        |site, before, after| _ = trouble.admit(&limited, site, before, after),
+                    );
+                });
             }
         });
-    });
+    }
+}
+
+/// One axis's fluxes with the slot of the first, its stride, and the step over the cell size.
+type Fluxes<'a> = ((&'a [Conserved], usize), usize, f64);
+
+struct Stage<'a> {
+    velocities: &'a VelocityGrid,
+    clock: &'a Clock,
+    pass: &'a Pass,
+    fluxes: [Fluxes<'a>; 2],
+}
+
+impl Stage<'_> {
+    /// Takes a few cells to their next stage, and puts their new gas in `batch`.
+    #[inline(always)]
+    fn advance(
+        &self,
+        (cells, gases, sums, sources): Cells,
+        changes: &mut [Conserved],
+        batch: &mut Batch,
+    ) {
+        let ([along_x, along_y], number) = (self.fluxes, self.clock.pass);
+        for (cell, change) in cells.iter().zip(&mut *changes) {
+            *change = net_inflow(along_x, cell.site()) + net_inflow(along_y, cell.site());
+        }
+        for ((source, gas), change) in
+            sources.unwrap_or_default().iter().zip(&*gases).zip(&mut *changes)
+        {
+            *change += source_rate(self.velocities, source, &gas.0) * self.clock.dt;
+        }
+        if number == 0 {
+            sums.0.iter_mut().zip(&*gases).for_each(|(start, gas)| {
+                prefetch(start, BYTES_AHEAD);
+                start.0 = gas.0;
+            });
+        }
+        for (later, &(weight, _)) in (number + 1..).zip(&self.pass.later) {
+            for_each_sum!(sums, later, gases.iter().zip(&*changes), |sum, (gas, change)| {
+                *sum = *if number == 0 { &gas.0 } else { &*sum } + *change * weight;
+            });
+        }
+        let weight = self.pass.explicit;
+        for_each_sum!(sums, number, gases.iter_mut().zip(&*changes), |sum, (gas, change)| {
+            prefetch(gas, BYTES_AHEAD);
+            gas.0 = *sum + *change * weight;
+        });
+        for (place, (cell, gas)) in (0..Batch::SIZE).zip(cells.iter().zip(&*gases)) {
+            batch.put(place, cell.site(), gas.0);
+        }
+    }
+}
+
+/// A column without change detection, whose ticks would be a tenth of the memory traffic.
+fn unmarked<T>(column: ContiguousMut<'_, T>) -> &mut [T] {
+    ContiguousMut::bypass_change_detection_split(column).0
 }
 
 /// What a step's fluxes across one axis would bring into a cell.
 #[inline(always)]
-fn net_inflow(
-    ((fluxes, first), stride, dt_over_dx): ((&[Conserved], usize), usize, f64),
-    site: Site,
-) -> Conserved {
+fn net_inflow(((fluxes, first), stride, dt_over_dx): Fluxes, site: Site) -> Conserved {
     match fluxes.get(site - first) {
-        Some(&high) => (fluxes[site - first - stride] - high) * dt_over_dx,
+        Some(high) => {
+            prefetch(high, BYTES_AHEAD);
+            (fluxes[site - first - stride] - *high) * dt_over_dx
+        }
         None => Conserved::ZERO,
     }
 }

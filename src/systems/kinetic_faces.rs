@@ -4,42 +4,66 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
 use super::Limited;
-use crate::cells::{Distributions, FaceDistributions};
-use crate::geometry::{Grid, Side, Site};
+use crate::cells::{Buffer, FaceDistributions, FaceNumber, KineticState};
+use crate::geometry::{Cell, Grid, Side, Site};
 use crate::numerics::transport::Stencil;
+use crate::workers::recycled;
 
 #[derive(SystemParam)]
 pub(super) struct KineticFaces<'w, 's> {
-    pub grid: Res<'w, Grid>,
-    pub limited: Res<'w, Limited>,
-    pub distributions: Distributions<'w, 's>,
-    boundaries: Query<'w, 's, &'static FaceDistributions>,
+    grid: Res<'w, Grid>,
+    limited: Res<'w, Limited>,
+    kinetic: Query<'w, 's, (&'static Cell, &'static KineticState)>,
+    buffers: Query<'w, 's, &'static Buffer>,
+    boundaries: Query<'w, 's, (&'static FaceNumber, &'static FaceDistributions)>,
+    /// The memory of the last [`Stencils`].
+    spare: Local<'s, (Vec<u32>, Vec<&'static [f64]>)>,
+}
+
+/// Every distribution by site. A sweep leaves nothing of the ECS's own index in cache, so looking
+/// entities up one by one would wait for memory several times each.
+pub(super) struct Stencils<'a> {
+    grid: &'a Grid,
+    limited: &'a Limited,
+    /// Per site, its place in `distributions`. A boundary face's nearer ghost site stands for the
+    /// ghost, and its farther for the values at the face.
+    places: Vec<u32>,
+    distributions: Vec<&'a [f64]>,
 }
 
 impl KineticFaces<'_, '_> {
-    /// The stencil of one face of one of this rank's cells.
-    #[inline]
-    pub fn stencil(&self, site: Site, side: Side) -> Stencil<'_> {
-        let sites = self.grid.stencil(site, side);
-        if let Some(boundary) = self.boundary(sites[if side.high { 2 } else { 1 }]) {
-            return [&boundary.values; 4];
-        }
-        if let Some(frozen) = self.limited.face_values.get(&(site, side)) {
-            return [frozen; 4];
-        }
-        sites.map(|site| {
-            self.boundary(site)
-                .map_or_else(|| self.distributions.at(site), |boundary| &boundary.ghost)
-        })
+    pub fn with_stencils(&mut self, work: impl FnOnce(&Stencils)) {
+        let (grid, (mut places, mut distributions)) =
+            (&*self.grid, std::mem::take(&mut *self.spare));
+        places.resize(grid.site_count(), u32::MAX);
+        let cells = self.kinetic.iter().map(|(cell, state)| (cell.site(), &state.distribution));
+        let buffers = self.buffers.iter().map(|buffer| (buffer.site, &buffer.distribution));
+        let faces = self.boundaries.iter().flat_map(|(number, face)| {
+            [(grid.ghost(number.0), &face.ghost), (grid.ghost(number.0) + 1, &face.values)]
+        });
+        cells.chain(buffers).chain(faces).for_each(|(site, distribution)| {
+            places[site] = distributions.len() as u32;
+            distributions.push(distribution);
+        });
+        let stencils = Stencils { grid, limited: &self.limited, places, distributions };
+        work(&stencils);
+        *self.spare = (stencils.places, recycled(stencils.distributions));
     }
+}
 
-    #[inline]
-    fn boundary(&self, site: Site) -> Option<&FaceDistributions> {
-        let entity = self.distributions.index.faces[self.grid.face_of_ghost(site)?];
-        Some(
-            self.boundaries
-                .get(entity)
-                .expect("boundary faces near kinetic cells have distributions"),
-        )
+impl<'a> Stencils<'a> {
+    /// The stencil of one face of one of this rank's cells.
+    #[inline(always)]
+    pub fn of(&self, site: Site, side: Side) -> Stencil<'a> {
+        let at = |site: Site| self.distributions[self.places[site] as usize];
+        let [a, b, c, d] = self.grid.stencil(site, side);
+        let beyond = if side.high { c } else { b };
+        if self.grid.face_of_ghost(beyond).is_some() {
+            return [at(beyond + 1); 4];
+        }
+        match self.limited.face_values.get(&(site, side)) {
+            Some(frozen) => [frozen; 4],
+            None => [at(a), at(b), at(c), at(d)],
+        }
     }
 }

@@ -7,55 +7,18 @@
 
 use bevy_ecs::prelude::*;
 
-use super::kinetic_faces::KineticFaces;
-use super::{Clock, Trouble};
-use crate::cells::{KineticStages, KineticState, Partition, Physics, Regime, Source};
-use crate::geometry::{Cell, Side, Site};
+use super::kinetic_faces::{KineticFaces, Stencils};
+use super::scratch::{Scratch, strip_bits};
+use super::{Clock, Limited, Scratches, Trouble};
+use crate::cells::{CellIndex, KineticStages, KineticState, Partition, Physics, Regime, Source};
+use crate::geometry::{Cell, Grid, Side, Site};
 use crate::numerics::stage_sum::{self, Terms};
 use crate::numerics::tableau::Pass;
-use crate::numerics::transport::{self, Crossing, Destination, Stencil};
-use crate::physics::{Moments, Workspace, collisions, sources};
+use crate::numerics::transport::{self, Crossing, CrossingRates, KEPT_FACTOR, Stencil};
+use crate::physics::{Moments, collisions, sources};
 use crate::setup::Stepping;
-use crate::simd::Aligned;
-use crate::workers::{HEAVY, PerThread, Workers};
-
-/// About how much of a core's cache one row of a strip may take.
-const STRIP_BYTES: usize = 128 << 10;
-
-/// The values on the high face of the cell at `site`, kept for the cell beyond.
-struct KeptFace {
-    site: Option<Site>,
-    values: Aligned,
-}
-
-/// One thread's working memory.
-pub(crate) struct Scratch {
-    pub workspace: Workspace,
-    pub spare: [Aligned; 3],
-    /// The last face across x, then the last across y in each column of the strip.
-    kept: Vec<KeptFace>,
-}
-
-#[derive(Resource)]
-pub(crate) struct Scratches(pub PerThread<Scratch>);
-
-impl Scratches {
-    pub fn new(workers: &Workers, physics: &Physics) -> Self {
-        let velocities = &physics.velocities;
-        Self(PerThread::new(workers, || Scratch {
-            workspace: Workspace::new(velocities),
-            spare: std::array::from_fn(|_| velocities.new_distribution()),
-            kept: (0..=1 << strip_bits(physics))
-                .map(|_| KeptFace { site: None, values: velocities.new_distribution() })
-                .collect(),
-        }))
-    }
-}
-
-/// The binary logarithm of a strip's width.
-fn strip_bits(physics: &Physics) -> u32 {
-    (STRIP_BYTES / (size_of::<f64>() * physics.velocities.distribution_len())).clamp(16, 64).ilog2()
-}
+use crate::simd::{LINE, prefetch};
+use crate::workers::{HEAVY, Workers, recycled};
 
 pub(super) struct Job<'a> {
     /// Sorts cells by strip, row and column.
@@ -66,27 +29,30 @@ pub(super) struct Job<'a> {
     source: Option<&'a Source>,
 }
 
-struct Sweep<'a, 'w, 's> {
+struct Sweep<'a> {
+    grid: &'a Grid,
     physics: &'a Physics,
-    faces: &'a KineticFaces<'w, 's>,
+    rates: &'a CrossingRates,
+    stencils: &'a Stencils<'a>,
+    index: &'a CellIndex,
     partition: &'a Partition,
+    limited: &'a Limited,
     trouble: &'a Trouble,
     clock: &'a Clock,
     pass: &'a Pass,
 }
 
 pub(super) fn update(
-    (clock, stepping, physics, partition): (
-        Res<Clock>,
-        Res<Stepping>,
-        Res<Physics>,
-        Res<Partition>,
-    ),
+    (clock, stepping, grid, physics): (Res<Clock>, Res<Stepping>, Res<Grid>, Res<Physics>),
+    (index, partition, limited): (Res<CellIndex>, Res<Partition>, Res<Limited>),
     (workers, scratches, trouble): (Res<Workers>, Res<Scratches>, Res<Trouble>),
-    faces: KineticFaces,
+    mut faces: KineticFaces,
     mut cells: Query<(&Cell, &KineticState, &mut KineticStages, Option<&Source>)>,
-    mut spare_jobs: Local<Vec<Job<'static>>>,
+    (mut spare_jobs, mut rates): (Local<Vec<Job<'static>>>, Local<Option<CrossingRates>>),
 ) {
+    if index.kinetic_cells == 0 {
+        return;
+    }
     let bits = strip_bits(&physics);
     let mut jobs: Vec<Job> = std::mem::take(&mut *spare_jobs);
     cells.iter_mut().for_each(|(cell, state, stages, source)| {
@@ -96,62 +62,67 @@ pub(super) fn update(
     });
     jobs.sort_unstable_by_key(|job| job.order);
 
-    scratches
-        .0
-        .all()
-        .for_each(|mut scratch| scratch.kept.iter_mut().for_each(|face| face.site = None));
-    let sweep = Sweep {
-        physics: &physics,
-        faces: &faces,
-        partition: &partition,
-        trouble: &trouble,
-        clock: &clock,
-        pass: &stepping.passes[clock.pass],
-    };
-    workers.for_each_run(&mut jobs[..], HEAVY, |jobs| {
-        let scratch = &mut *scratches.0.mine();
-        let (mut rest, mut stencils) = (jobs, None);
-        while let Some(job) = rest.split_off_first_mut() {
-            let own = stencils.unwrap_or_else(|| sweep.high_stencils(job));
-            stencils = rest.first().map(|next| sweep.high_stencils(next));
-            // All that the next cell reads and no earlier one has: its sum and its top row.
-            let next = rest
-                .first()
-                .zip(stencils)
-                .map(|(next, stencils)| [&next.stages.sums[clock.pass], stencils[1][3]]);
-            sweep.transport(job, own, next, scratch);
-            sweep.add_sources(job, scratch);
-            sweep.finish_stage(job, scratch);
-        }
+    for mut scratch in scratches.0.all() {
+        scratch.kept.iter_mut().for_each(|face| face.site = None);
+    }
+    let rates =
+        rates.get_or_insert_with(|| CrossingRates::new(&physics.velocities, grid.spacing().into()));
+    faces.with_stencils(|stencils| {
+        let sweep = Sweep {
+            grid: &grid,
+            physics: &physics,
+            rates,
+            stencils,
+            index: &index,
+            partition: &partition,
+            limited: &limited,
+            trouble: &trouble,
+            clock: &clock,
+            pass: &stepping.passes[clock.pass],
+        };
+        workers.for_each_run(&mut jobs[..], HEAVY, |jobs| sweep.run(jobs, &mut scratches.0.mine()));
     });
-    // Collecting in place keeps the emptied list's memory while ending its borrows.
-    jobs.clear();
-    *spare_jobs = jobs.into_iter().map(|_| unreachable!()).collect();
+    *spare_jobs = recycled(jobs);
 }
 
-impl<'a> Sweep<'a, '_, '_> {
-    #[inline]
-    fn high_stencils(&self, job: &Job) -> [Stencil<'a>; 2] {
-        let of = |axis: usize| {
-            if self.faces.grid.active[axis] {
-                self.faces.stencil(job.site, Side::high(axis))
-            } else {
-                [&[][..]; 4]
+impl<'a> Sweep<'a> {
+    fn run(&self, mut jobs: &mut [Job], scratch: &mut Scratch) {
+        // The present cell's stencils and the next one's, turn about.
+        let [mut own, mut next] = [&mut [[&[][..]; 4]; 2], &mut [[&[][..]; 4]; 2]];
+        jobs.first().iter().for_each(|first| self.find_high_stencils(first, own));
+        while let Some(job) = jobs.split_off_first_mut() {
+            if let Some(Job { state, stages, .. }) = jobs.get(1) {
+                prefetch(*state, 0);
+                (0..size_of_val(*stages)).step_by(LINE).for_each(|bytes| prefetch(*stages, bytes));
             }
-        };
-        [of(0), of(1)]
+            self.find_high_stencils(jobs.first().unwrap_or(job), next);
+            // All that the next cell's stencils hold and no earlier one's did.
+            let next_top = Some(next[1][3]).filter(|top| !top.is_empty());
+            self.transport(job, own, next_top, scratch);
+            std::mem::swap(&mut own, &mut next);
+            self.add_sources(job, scratch);
+            self.finish_stage(job, scratch);
+        }
     }
 
-    /// Adds the cell's transport to its next stage, and leaves that change over a whole step in
-    /// the first spare array.
+    #[inline]
+    fn find_high_stencils(&self, job: &Job, stencils: &mut [Stencil<'a>; 2]) {
+        for (axis, stencil) in stencils.iter_mut().enumerate() {
+            if self.grid.active[axis] {
+                *stencil = self.stencils.of(job.site, Side::high(axis));
+            }
+        }
+    }
+
+    /// Leaves the cell's rate of change by transport in the first spare array.
     fn transport(
         &self,
         job: &mut Job,
-        stencils: [Stencil; 2],
-        next: Option<[&[f64]; 2]>,
+        stencils: &[Stencil; 2],
+        next_top: Option<&[f64]>,
         scratch: &mut Scratch,
     ) {
-        let (grid, velocities) = (&*self.faces.grid, &self.physics.velocities);
+        let (grid, velocities) = (self.grid, &self.physics.velocities);
         let (across_x, across_y) = scratch.kept.split_at_mut(1);
         let mut kept = [&mut across_x[0], &mut across_y[(job.order & 63) as usize]];
         let mut crossings = [None, None];
@@ -160,39 +131,25 @@ impl<'a> Sweep<'a, '_, '_> {
         {
             let low = Side::low(axis);
             if kept.site.replace(job.site) != Some(grid.next(job.site, low)) {
-                transport::face_values(
-                    velocities,
-                    axis,
-                    self.faces.stencil(job.site, low),
-                    &mut kept.values,
-                );
+                let stencil = self.stencils.of(job.site, low);
+                transport::face_values(velocities, (axis, &stencil), KEPT_FACTOR, &mut kept.values);
             }
             self.hand_over(job, low, &kept.values);
-            *crossing = Some(Crossing {
-                stencil: stencils[axis],
-                face: &mut kept.values,
-                dt_over_dx: self.clock.dt / grid.spacing()[axis],
-            });
+            *crossing = Some(Crossing { stencil: &stencils[axis], face: &mut kept.values });
         }
-        let (sum, later) =
-            job.stages.sums[self.clock.pass..].split_first_mut().expect("each pass has a sum");
-        let needed_soon = later
-            .iter()
-            .map(|sum| &sum[..])
-            .chain(next.into_iter().flatten())
-            .filter(|array| !array.is_empty());
+        let sums = job.stages.sums[self.clock.pass..].iter().map(|sum| &sum[..]);
         // Places left over get an array that is in cache anyway.
         let mut upcoming = [job.state.distribution(); 4];
-        upcoming.iter_mut().zip(needed_soon).for_each(|(place, array)| *place = array);
-        let start = (self.clock.pass == 0).then(|| job.state.distribution());
-        let to = Destination {
-            change: &mut scratch.spare[0],
-            sum,
-            start,
-            weight: self.pass.explicit,
-            upcoming,
-        };
-        transport::transport_cell(velocities, crossings, to);
+        upcoming
+            .iter_mut()
+            .zip(next_top.into_iter().chain(sums))
+            .for_each(|(place, array)| *place = array);
+        transport::transport_cell(
+            (velocities, self.rates),
+            crossings,
+            &upcoming,
+            &mut scratch.spare[0],
+        );
         for axis in grid.axes() {
             self.hand_over(job, Side::high(axis), &kept[axis].values);
         }
@@ -200,28 +157,23 @@ impl<'a> Sweep<'a, '_, '_> {
 
     /// One flux per face: a fluid neighbour takes the moments of the kinetic one.
     #[inline]
-    fn hand_over(&self, job: &mut Job, side: Side, values: &[f64]) {
-        let beyond = self.faces.grid.next(job.site, side);
-        let to_fluid = self.faces.distributions.index.regimes[beyond] == Regime::Fluid
-            && self.partition.owns(beyond);
-        job.stages.handed_over[side.index()] =
-            to_fluid.then(|| Moments::third(&self.physics.velocities, values).flux(side.axis));
+    fn hand_over(&self, job: &mut Job, side: Side, kept: &[f64]) {
+        if self.index.fluid_cells == 0 {
+            return;
+        }
+        let beyond = self.grid.next(job.site, side);
+        let to_fluid = self.index.regimes[beyond] == Regime::Fluid && self.partition.owns(beyond);
+        job.stages.handed_over[side.index()] = to_fluid.then(|| {
+            Moments::third(&self.physics.velocities, kept).flux(side.axis) * (1.0 / KEPT_FACTOR)
+        });
     }
 
-    fn add_sources(&self, job: &mut Job, scratch: &mut Scratch) {
+    fn add_sources(&self, job: &Job, scratch: &mut Scratch) {
         let (Physics { gas, velocities, .. }, Some(source)) = (self.physics, job.source) else {
             return;
         };
-        let [change, rate, spare] = &mut scratch.spare;
-        let mut add = |rate: &[f64]| {
-            stage_sum::add(velocities.simd, change, self.clock.dt, rate);
-            stage_sum::add(
-                velocities.simd,
-                &mut job.stages.sums[self.clock.pass],
-                self.pass.explicit * self.clock.dt,
-                rate,
-            );
-        };
+        let [total_rate, rate, spare] = &mut scratch.spare;
+        let mut add = |rate: &[f64]| stage_sum::add(velocities.simd, total_rate, None, 1.0, rate);
         let total = source.rate + sources::force_rate(&job.state.conserved, source.acceleration);
         if total != Default::default() {
             let gas = (job.state.distribution(), &gas.primitive(&job.state.conserved));
@@ -241,13 +193,14 @@ impl<'a> Sweep<'a, '_, '_> {
 
     fn finish_stage(&self, job: &mut Job, scratch: &mut Scratch) {
         let (Physics { gas, velocities, .. }, pass) = (self.physics, self.pass);
-        let [change, target, _] = &mut scratch.spare;
+        let [rate, target, _] = &mut scratch.spare;
         let (stage, later) =
             job.stages.sums[self.clock.pass..].split_first_mut().expect("each pass has a sum");
         let start = (self.clock.pass == 0).then(|| job.state.distribution());
         if start.is_some() {
             job.stages.start = job.state.conserved;
         }
+        stage_sum::add(velocities.simd, stage, start, pass.explicit * self.clock.dt, rate);
         let moments = if pass.collides() {
             collisions::moments(gas, velocities, stage)
         } else {
@@ -255,12 +208,8 @@ impl<'a> Sweep<'a, '_, '_> {
         };
         job.stages.next = moments.conserved();
         let state = gas.primitive(&job.stages.next);
-        if self.trouble.admit(
-            &self.faces.limited,
-            job.site,
-            &gas.primitive(&job.state.conserved),
-            &state,
-        ) && pass.collides()
+        if self.trouble.admit(self.limited, job.site, &gas.primitive(&job.state.conserved), &state)
+            && pass.collides()
         {
             let colliding = collisions::Stage {
                 moments: &moments,
@@ -270,7 +219,7 @@ impl<'a> Sweep<'a, '_, '_> {
             };
             let strength =
                 collisions::target(gas, velocities, colliding, &mut scratch.workspace, target);
-            let terms = Terms { transport: change, target, strength, start };
+            let terms = Terms { transport: rate, dt: self.clock.dt, target, strength, start };
             stage_sum::collide(velocities.simd, terms, stage, pass.diagonal, later, &pass.later);
         }
     }

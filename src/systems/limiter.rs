@@ -96,7 +96,7 @@ pub(super) fn freeze_fluxes(
         if !index.is_kinetic(low) && !index.is_kinetic(high) {
             gathered_fluxes(
                 euler_flux::first_order,
-                (&physics, &states),
+                (&physics, &states, &mut Default::default()),
                 side.axis,
                 &[(0, stencil)],
                 |_, flux| {

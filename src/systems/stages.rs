@@ -5,7 +5,7 @@ use bevy_ecs::prelude::*;
 use super::schedule::Stage;
 use super::{Clock, Failure, Limited, Tally, Trouble, coupling};
 use crate::cells::{
-    CellIndex, FaceLoad, FluidStages, FluidState, KineticStages, KineticState, Partition, States,
+    CellIndex, FaceLoad, FluidState, FluidSum, KineticStages, KineticState, Partition, States,
 };
 use crate::error::{Error, Result};
 use crate::geometry::{Grid, Site};
@@ -104,8 +104,8 @@ fn attempt(world: &mut World) -> Result<Vec<(Site, bool)>> {
 
 /// Puts every cell back to the start of the step, after at least one stage.
 fn restore(world: &mut World) {
-    for (mut state, stages) in world.query::<(&mut FluidState, &FluidStages)>().iter_mut(world) {
-        state.0 = stages.0[0];
+    for (mut state, start) in world.query::<(&mut FluidState, &FluidSum<0>)>().iter_mut(world) {
+        state.0 = start.0;
     }
     for (mut state, mut stages) in
         world.query::<(&mut KineticState, &mut KineticStages)>().iter_mut(world)

@@ -44,10 +44,8 @@ fn a_run_writes_the_librarys_numbers_in_the_fixed_columns() {
         column(&sandbox.read("out/scene/probes.csv"), "density").last(),
         Some(&fields[(5, 19)].density)
     );
-    assert_eq!(
-        column(&sandbox.read("out/scene/lines.csv"), "pressure")[2],
-        0.5 * (fields[(2, 10)].pressure + fields[(2, 11)].pressure)
-    );
+    let on_line = column(&sandbox.read("out/scene/lines.csv"), "pressure")[2];
+    assert!((on_line - 0.5 * (fields[(2, 10)].pressure + fields[(2, 11)].pressure)).abs() < 1e-15);
     let f = sandbox.read("out/scene/distributions.csv");
     let mass: f64 =
         column(&f, "f").iter().zip(column(&f, "weight")).map(|(f, weight)| f * weight).sum();

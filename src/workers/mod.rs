@@ -1,10 +1,14 @@
 //! A simulation's own threads, and parallel queries on them.
 
+mod columns;
+
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use bevy_ecs::component::Mutable;
 use bevy_ecs::prelude::*;
-use bevy_ecs::query::{ArchetypeFilter, ContiguousQueryData};
+use bevy_ecs::query::ArchetypeFilter;
+
+pub(crate) use columns::Columns;
+use columns::{ParallelData, Row};
 
 use crate::error::{Error, Result};
 
@@ -80,16 +84,6 @@ impl Workers {
         tables(query).fold(nothing, |total, table| {
             combine(total, self.fold_runs(table, grain, &run, &combine))
         })
-    }
-
-    /// Calls `work` on runs of a query's rows, for loops that have something to set up.
-    pub(crate) fn each_run<'a, D: ParallelData, F: ArchetypeFilter>(
-        &self,
-        query: &'a mut Query<D, F>,
-        grain: usize,
-        work: impl Fn(D::Columns<'a>) + Sync,
-    ) {
-        tables(query).for_each(|table| self.for_each_run(table, grain, &work));
     }
 
     /// Calls `work` on runs of consecutive rows. A thread tends to get neighbouring runs in order.
@@ -179,131 +173,8 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-type Row<'a, D> = <<D as ParallelData>::Columns<'a> as Columns>::Row;
-
-/// Slices of equal length that split together. Not nameable outside the crate.
-pub trait Columns: Sized + Send {
-    type Row;
-    fn count(&self) -> usize;
-    fn split(self, at: usize) -> (Self, Self);
-    fn rows(self) -> impl Iterator<Item = Self::Row>;
+/// An empty list in the memory of `list`, for items of the same size that borrow for longer.
+pub(crate) fn recycled<A, B>(mut list: Vec<A>) -> Vec<B> {
+    list.clear();
+    list.into_iter().map(|_| unreachable!()).collect()
 }
-
-/// Query data whose tables can be handed out as plain slices. Not nameable outside the crate.
-pub trait ParallelData: ContiguousQueryData {
-    type Columns<'w>: Columns;
-    fn columns<'w>(table: Self::Contiguous<'w, '_>) -> Self::Columns<'w>;
-}
-
-impl<'a, T: Sync> Columns for &'a [T] {
-    type Row = &'a T;
-    fn count(&self) -> usize {
-        self.len()
-    }
-    fn split(self, at: usize) -> (Self, Self) {
-        self.split_at(at)
-    }
-    fn rows(self) -> impl Iterator<Item = Self::Row> {
-        self.iter()
-    }
-}
-
-impl<'a, T: Send> Columns for &'a mut [T] {
-    type Row = &'a mut T;
-    fn count(&self) -> usize {
-        self.len()
-    }
-    fn split(self, at: usize) -> (Self, Self) {
-        self.split_at_mut(at)
-    }
-    fn rows(self) -> impl Iterator<Item = Self::Row> {
-        self.iter_mut()
-    }
-}
-
-impl Columns for std::ops::Range<usize> {
-    type Row = usize;
-    fn count(&self) -> usize {
-        self.len()
-    }
-    fn split(self, at: usize) -> (Self, Self) {
-        (self.start..self.start + at, self.start + at..self.end)
-    }
-    fn rows(self) -> impl Iterator<Item = usize> {
-        self
-    }
-}
-
-/// A column that a table may lack. It has no length of its own.
-impl<C: Columns> Columns for Option<C> {
-    type Row = Option<C::Row>;
-    fn count(&self) -> usize {
-        panic!("a parallel query's first item must not be an Option")
-    }
-    fn split(self, at: usize) -> (Self, Self) {
-        self.map(|columns| columns.split(at)).unzip()
-    }
-    fn rows(self) -> impl Iterator<Item = Self::Row> {
-        let mut rows = self.map(C::rows);
-        std::iter::repeat_with(move || rows.as_mut().and_then(Iterator::next))
-    }
-}
-
-impl ParallelData for Entity {
-    type Columns<'w> = &'w [Entity];
-    fn columns<'w>(table: Self::Contiguous<'w, '_>) -> Self::Columns<'w> {
-        table
-    }
-}
-
-impl<T: Component> ParallelData for &T {
-    type Columns<'w> = &'w [T];
-    fn columns<'w>(table: Self::Contiguous<'w, '_>) -> Self::Columns<'w> {
-        table
-    }
-}
-
-impl<T: Component<Mutability = Mutable>> ParallelData for &mut T {
-    type Columns<'w> = &'w mut [T];
-    fn columns<'w>(table: Self::Contiguous<'w, '_>) -> Self::Columns<'w> {
-        table.into_iter().into_slice()
-    }
-}
-
-impl<D: ParallelData> ParallelData for Option<D> {
-    type Columns<'w> = Option<D::Columns<'w>>;
-    fn columns<'w>(table: Self::Contiguous<'w, '_>) -> Self::Columns<'w> {
-        table.map(D::columns)
-    }
-}
-
-macro_rules! tuple {
-    ($($T:ident $index:tt),*) => {
-        impl<$($T: Columns),*> Columns for ($($T,)*) {
-            type Row = ($($T::Row,)*);
-            fn count(&self) -> usize {
-                Columns::count(&self.0)
-            }
-            fn split(self, at: usize) -> (Self, Self) {
-                let halves = ($(self.$index.split(at),)*);
-                (($(halves.$index.0,)*), ($(halves.$index.1,)*))
-            }
-            fn rows(self) -> impl Iterator<Item = Self::Row> {
-                let mut rows = ($(self.$index.rows(),)*);
-                std::iter::from_fn(move || Some(($(rows.$index.next()?,)*)))
-            }
-        }
-
-        impl<$($T: ParallelData),*> ParallelData for ($($T,)*) {
-            type Columns<'w> = ($($T::Columns<'w>,)*);
-            fn columns<'w>(table: Self::Contiguous<'w, '_>) -> Self::Columns<'w> {
-                ($($T::columns(table.$index),)*)
-            }
-        }
-    };
-}
-tuple!(A 0, B 1);
-tuple!(A 0, B 1, C 2);
-tuple!(A 0, B 1, C 2, D 3);
-tuple!(A 0, B 1, C 2, D 3, E 4);
-tuple!(A 0, B 1, C 2, D 3, E 4, F 5);
