@@ -90,15 +90,29 @@ fn medians<const N: usize>(rounds: usize, mut measure: impl FnMut() -> [f64; N])
     })
 }
 
-/// The seconds that each takes to the end of its scene, in turns of a twentieth.
-fn race<const N: usize>(mut simulations: [Simulation; N]) -> [f64; N] {
+/// The seconds that each team takes to the end of its scene, in turns of a twentieth. The members
+/// of a team run at the same time, and their mean counts.
+fn race<const N: usize>(mut teams: [Vec<Simulation>; N]) -> [f64; N] {
     let mut totals = [0.0; N];
     for turn in 1..=20 {
-        for (simulation, total) in simulations.iter_mut().zip(&mut totals) {
+        let take_turn = move |simulation: &mut Simulation| {
             let until = simulation.scene().time.end * f64::from(turn) / 20.0;
-            while !simulation.has_reached(until) {
-                *total += seconds(|| simulation.step().unwrap());
-            }
+            seconds(|| {
+                while !simulation.has_reached(until) {
+                    simulation.step().unwrap();
+                }
+            })
+        };
+        for (team, total) in teams.iter_mut().zip(&mut totals) {
+            let size = team.len() as f64;
+            std::thread::scope(|scope| {
+                let (first, others) = team.split_first_mut().unwrap();
+                let others: Vec<_> =
+                    others.iter_mut().map(|other| scope.spawn(move || take_turn(other))).collect();
+                *total += (take_turn(first)
+                    + others.into_iter().map(|other| other.join().unwrap()).sum::<f64>())
+                    / size;
+            });
         }
     }
     totals
@@ -145,7 +159,7 @@ fn fluid() {
 
 fn hybrid() {
     for name in ["cylinder", "sod"] {
-        let [hybrid, kinetic] = race([build(name, &[], 1), build(name, &[KINETIC], 1)]);
+        let [hybrid, kinetic] = race([&[][..], &[KINETIC]].map(|mode| vec![build(name, mode, 1)]));
         println!(
             "{name}: hybrid {hybrid:.2} s, kinetic {kinetic:.2} s; ratio {:.2}",
             kinetic / hybrid
@@ -155,8 +169,14 @@ fn hybrid() {
 
 fn threads() {
     for (mode, overrides) in [("kinetic", &[KINETIC, ("time.end", "0.05")][..]), ("hybrid", &[])] {
-        let [one, two] = race([1, 2].map(|threads| build("cylinder", overrides, threads)));
-        println!("{mode} cylinder: one thread {one:.2} s, two {two:.2} s; ratio {:.2}", one / two);
+        let on = |threads| build("cylinder", overrides, threads);
+        // Two separate runs share nothing, so what they gain is all that the machine has to give.
+        let [one, two, apart] = race([vec![on(1)], vec![on(2)], vec![on(1), on(1)]]);
+        println!(
+            "{mode} cylinder: one thread {one:.2} s, two {two:.2} s; ratio {:.2}; two separate runs {:.2}",
+            one / two,
+            2.0 * one / apart
+        );
     }
 }
 
