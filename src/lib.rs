@@ -20,7 +20,7 @@
 //! | add systems | [`StepSet`], [`StageSet`], [`Workers`], [`Source`], [`Neighbours`] |
 //! | run across machines | [`Ranks`] |
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 #![warn(missing_docs)]
 
 mod atomic_file;

@@ -57,48 +57,54 @@ struct Cell<V> {
     across: V,
     along: V,
     pressure: V,
-    /// Per mass.
-    kinetic_energy: V,
+    speed_squared: V,
 }
 
 impl<V: Vector> Cell<V> {
     #[inline(always)]
     fn load<I: Isa<Vector = V>>(isa: I, cells: &[&[I::Chunk]; 5], k: usize) -> Self {
         let (across, along) = (isa.load(&cells[1][k]), isa.load(&cells[2][k]));
-        let kinetic_energy = across.fma(across, along * along) * 0.5;
+        let speed_squared = across.fma(across, along * along);
         Self {
             density: isa.load(&cells[0][k]),
             across,
             along,
             pressure: isa.load(&cells[3][k]),
-            kinetic_energy,
+            speed_squared,
         }
     }
 
-    /// `F + speed U`: the Euler flux through a face that moves backwards at `speed`.
+    /// `F + speed U`: the Euler flux through a face that moves backwards at `speed`. The energy is
+    /// doubled, which spares halving each cell's squared speed.
     #[inline(always)]
-    fn split_flux(self, speed: V, heat_capacity: V) -> [V; 4] {
-        let relative = self.across + speed;
-        let mass = self.density * relative;
-        let thermal = self.pressure * heat_capacity.fma(relative, self.across);
+    fn split_flux(self, speed: V, gas: Freedoms<V>) -> [V; 4] {
+        let mass = self.density * (self.across + speed);
+        let thermal = self.pressure * gas.with_work.fma(self.across, gas.thermal * speed);
         [
             mass,
             mass.fma(self.across, self.pressure),
             mass * self.along,
-            mass.fma(self.kinetic_energy, thermal),
+            mass.fma(self.speed_squared, thermal),
         ]
     }
 
     /// CWENO's epsilon for each part of a split flux, from what would be a change of order one.
     #[inline(always)]
-    fn epsilons(self, smooth_speed: V, sound: V, heat_capacity: V) -> [V; 4] {
+    fn epsilons(self, smooth_speed: V, sound: V, gas: Freedoms<V>) -> [V; 4] {
         let mass = smooth_speed * self.density;
         let (momentum, energy) = (
             mass * sound,
-            mass.fma(self.kinetic_energy, smooth_speed * heat_capacity * self.pressure),
+            mass.fma(self.speed_squared, smooth_speed * gas.thermal * self.pressure),
         );
         [mass * mass, momentum * momentum, momentum * momentum, energy * energy]
     }
+}
+
+/// Twice the thermal energy over the pressure, and twice the enthalpy over it.
+#[derive(Clone, Copy)]
+struct Freedoms<V> {
+    thermal: V,
+    with_work: V,
 }
 
 #[inline(always)]
@@ -117,7 +123,8 @@ fn kernel<I: Isa, const RECONSTRUCT: bool>(
     Halves { speeds, sums }: &mut Halves,
     flux: &mut [Conserved],
 ) {
-    let (count, heat_capacity) = (flux.len() / I::LANES, isa.splat(1.0 / (gamma - 1.0)));
+    let (count, thermal) = (flux.len() / I::LANES, isa.splat(2.0 / (gamma - 1.0)));
+    let gas = Freedoms { thermal, with_work: thermal + 2.0 };
     let speeds = &mut isa.chunks_mut(speeds)[..count];
     let (left, right) = (cut(isa, &stencil[1], count), cut(isa, &stencil[2], count));
     for (k, speed) in speeds.iter_mut().enumerate() {
@@ -139,12 +146,12 @@ fn kernel<I: Isa, const RECONSTRUCT: bool>(
                 prefetch(flux, k * I::LANES * size_of::<Conserved>() + line * LINE);
             }
             let (speed, cell) = (isa.load(&speeds[k]) * sign, Cell::load(isa, &centre, k));
-            let mut half = cell.split_flux(speed, heat_capacity);
+            let mut half = cell.split_flux(speed, gas);
             if RECONSTRUCT {
-                let behind = Cell::load(isa, &behind, k).split_flux(speed, heat_capacity);
-                let ahead = Cell::load(isa, &ahead, k).split_flux(speed, heat_capacity);
+                let behind = Cell::load(isa, &behind, k).split_flux(speed, gas);
+                let ahead = Cell::load(isa, &ahead, k).split_flux(speed, gas);
                 let sound = isa.load(&centre[4][k]);
-                let epsilons = cell.epsilons(speed * cweno::SMOOTH_SHARE, sound, heat_capacity);
+                let epsilons = cell.epsilons(speed * cweno::SMOOTH_SHARE, sound, gas);
                 for part in 0..4 {
                     half[part] = cweno::doubled_face(
                         [behind[part], half[part], ahead[part]],
@@ -162,6 +169,6 @@ fn kernel<I: Isa, const RECONSTRUCT: bool>(
     let (x, y) = if axis == 0 { (across, along) } else { (along, across) };
     let share = if RECONSTRUCT { 0.25 } else { 0.5 };
     for (k, flux) in (0..MOST_FACES).zip(flux) {
-        *flux = Conserved::from_array([mass[k], x[k], y[k], energy[k]]) * share;
+        *flux = Conserved::from_array([mass[k], x[k], y[k], 0.5 * energy[k]]) * share;
     }
 }

@@ -1,10 +1,12 @@
 //! The discrete velocities, and how a distribution over them lies in memory.
 
+use std::sync::Arc;
+
 use glam::DVec2;
 
 use super::quadrants::Quadrants;
 use super::quadrature;
-use crate::simd::{Aligned, FEWEST_LANES, Isa, MOST_LANES, Simd, Vector, vectorized};
+use crate::simd::{Aligned, Arena, FEWEST_LANES, Isa, MOST_LANES, Simd, Vector, vectorized};
 
 /// The nodes of one velocity component, in ascending order.
 #[derive(Clone, Debug)]
@@ -160,6 +162,7 @@ pub struct VelocityGrid {
     pub(super) row_powers: Vec<[f64; 4]>,
     /// CWENO's epsilon in the far tails.
     pub(crate) least_epsilon: f64,
+    distributions: Arc<Arena>,
 }
 
 impl VelocityGrid {
@@ -171,7 +174,9 @@ impl VelocityGrid {
         let simd = simd.fitting(stride);
         let quadrants = Quadrants::new(&axes, stride, simd.lanes());
         let row_powers = axes[0].nodes().iter().map(|&v| [1.0, v, v * v, v * v * v]).collect();
-        Self { axes, stride, parts: dimensions - 1, simd, quadrants, row_powers, least_epsilon }
+        let parts = dimensions - 1;
+        let distributions = Arena::new(parts * axes[0].points * stride);
+        Self { axes, stride, parts, simd, quadrants, row_powers, least_epsilon, distributions }
     }
 
     /// The number of nodes along x and along y.
@@ -212,7 +217,7 @@ impl VelocityGrid {
     }
 
     pub(crate) fn new_distribution(&self) -> Aligned {
-        Aligned::zeros(self.distribution_len())
+        self.distributions.zeros()
     }
 
     /// `value` in the lanes whose `speeds` are `negative`, or are not, and zero in the others.

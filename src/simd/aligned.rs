@@ -1,21 +1,24 @@
 //! A buffer that starts on a cache line, so that no vector load straddles two.
 
+use std::fmt;
 use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
 
-use super::MOST_LANES;
+use bytes::BytesMut;
+use zerocopy::FromBytes;
 
-#[derive(Debug, Default)]
+use super::LINE;
+use super::arena::{Arena, zeroed};
+
 pub(crate) struct Aligned {
-    storage: Box<[f64]>,
-    start: u32,
-    length: u32,
+    pub(super) bytes: BytesMut,
+    /// Where the memory goes back to, if not to the allocator.
+    pub(super) home: Option<Arc<Arena>>,
 }
 
 impl Aligned {
     pub fn zeros(length: usize) -> Self {
-        let storage = vec![0.0; length + MOST_LANES - 1].into_boxed_slice();
-        let start = storage.as_ptr().addr().wrapping_neg() / size_of::<f64>() % MOST_LANES;
-        Self { storage, start: start as u32, length: length as u32 }
+        Self { bytes: zeroed(length * size_of::<f64>(), LINE), home: None }
     }
 
     pub fn copy_of(values: &[f64]) -> Self {
@@ -25,9 +28,23 @@ impl Aligned {
     }
 }
 
+impl Drop for Aligned {
+    fn drop(&mut self) {
+        if let Some(home) = &self.home {
+            home.take_back(std::mem::take(&mut self.bytes));
+        }
+    }
+}
+
 impl Clone for Aligned {
     fn clone(&self) -> Self {
         Self::copy_of(self)
+    }
+}
+
+impl fmt::Debug for Aligned {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self[..].fmt(out)
     }
 }
 
@@ -36,13 +53,18 @@ impl Deref for Aligned {
 
     #[inline(always)]
     fn deref(&self) -> &[f64] {
-        &self.storage[self.start as usize..][..self.length as usize]
+        <[f64]>::ref_from_bytes(&self.bytes).unwrap_or_else(|_| misaligned())
     }
 }
 
 impl DerefMut for Aligned {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [f64] {
-        &mut self.storage[self.start as usize..][..self.length as usize]
+        <[f64]>::mut_from_bytes(&mut self.bytes).unwrap_or_else(|_| misaligned())
     }
+}
+
+#[cold]
+fn misaligned() -> ! {
+    unreachable!("the bytes are whole numbers, on a cache line")
 }

@@ -1,12 +1,15 @@
-//! Run-time choice of instruction set, and the few vector operations that the kernels use.
+//! Run-time choice of instruction set, the few vector operations that the kernels use, and memory
+//! laid out for them.
 //!
 //! A kernel is an `#[inline(always)]` function generic over [`Isa`], called through [`vectorized!`].
 
 mod aligned;
+mod arena;
 mod lanes;
 mod prefetch;
 
 pub(crate) use aligned::Aligned;
+pub(crate) use arena::Arena;
 #[cfg(target_arch = "x86_64")]
 pub(crate) use lanes::Eight;
 pub(crate) use lanes::{Four, Isa, Vector, exp};
