@@ -103,6 +103,7 @@ fn es_bgk_target(bencher: Bencher, knudsen: f64) {
 #[divan::bench]
 fn collision_and_stage_sums(bencher: Bencher) {
     let (grid, [transport, target, mut stage, sum]) = cells();
+    let pass = &numerics::tableau::Tableau::ars233().passes()[1];
     let (mut later, terms) = (
         [sum],
         stage_sum::Terms {
@@ -113,9 +114,8 @@ fn collision_and_stage_sums(bencher: Bencher) {
             start: None,
         },
     );
-    per_node(bencher, &grid).bench_local(|| {
-        stage_sum::collide(grid.simd, terms, &mut stage, 0.8, &mut later, &[(0.5, 0.5)])
-    });
+    per_node(bencher, &grid)
+        .bench_local(|| stage_sum::collide(grid.simd, terms, pass, &mut stage, &mut later));
 }
 
 #[divan::bench]

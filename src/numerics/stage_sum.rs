@@ -3,6 +3,7 @@
 //! Each stage has one array, which collects the terms of earlier stages as they appear and then
 //! becomes the stage's value in place. No transport or collision term is ever stored.
 
+use super::tableau::Pass;
 use crate::simd::{Aligned, Isa, Simd, Vector, vectorized};
 
 /// `sum += weight * term`. A sum that is still empty begins at `start`.
@@ -28,54 +29,56 @@ pub(crate) struct Terms<'a> {
     /// The transport term is `dt * transport`.
     pub transport: &'a [f64],
     pub dt: f64,
-    /// The collision term is `strength * (target - stage)`, with the stage as it is before it.
+    /// The collision term is `strength * (target - stage)`, with the stage as transport leaves it.
     pub target: &'a [f64],
     pub strength: f64,
-    /// The state at the start of the step, if the later sums are still empty.
+    /// The state at the start of the step, if the sums are still empty.
     pub start: Option<&'a [f64]>,
 }
 
-/// Adds `diagonal` times the collision term to `stage`, and both terms to each of the `later`
-/// sums with its pair of `weights`.
+/// Adds both terms, with the weights of `pass`, to its `stage` and to each of the `later` sums.
 pub(crate) fn collide(
     simd: Simd,
     terms: Terms,
+    pass: &Pass,
     stage: &mut [f64],
-    diagonal: f64,
     later: &mut [Aligned],
-    weights: &[(f64, f64)],
 ) {
+    let (own, mut later, mut weights) = ((pass.explicit, pass.diagonal), later, &pass.later[..]);
+    // Each sum needs the stage as it was, so that is written along with the last of them.
+    while let [first, _, _, ..] = later {
+        collide_into::<1, false>(simd, terms, (stage, own), [first], [weights[0]]);
+        (later, weights) = (&mut later[1..], &weights[1..]);
+    }
     match later {
-        [] => collide_into(simd, terms, stage, diagonal, [], []),
-        [only] => collide_into(simd, terms, stage, diagonal, [only], [weights[0]]),
-        [first, second] => {
-            collide_into(simd, terms, stage, diagonal, [first, second], [weights[0], weights[1]])
-        }
-        [first, rest @ ..] => {
-            collide_into(simd, terms, stage, 0.0, [first], [weights[0]]);
-            collide(simd, terms, stage, diagonal, rest, &weights[1..]);
-        }
+        [first, second] => collide_into::<2, true>(
+            simd,
+            terms,
+            (stage, own),
+            [first, second],
+            [weights[0], weights[1]],
+        ),
+        [only] => collide_into::<1, true>(simd, terms, (stage, own), [only], [weights[0]]),
+        _ => collide_into::<0, true>(simd, terms, (stage, own), [], []),
     }
 }
 
-fn collide_into<const N: usize>(
+fn collide_into<const N: usize, const FINISH: bool>(
     simd: Simd,
     terms: Terms,
-    stage: &mut [f64],
-    diagonal: f64,
+    stage: (&mut [f64], (f64, f64)),
     later: [&mut Aligned; N],
     weights: [(f64, f64); N],
 ) {
     let later = later.map(|sum| &mut **sum);
-    vectorized!(simd, |isa| kernel(isa, terms, stage, diagonal, later, weights));
+    vectorized!(simd, |isa| kernel::<_, N, FINISH>(isa, terms, stage, later, weights));
 }
 
 #[inline(always)]
-fn kernel<I: Isa, const N: usize>(
+fn kernel<I: Isa, const N: usize, const FINISH: bool>(
     isa: I,
     terms: Terms,
-    stage: &mut [f64],
-    diagonal: f64,
+    (stage, (explicit, diagonal)): (&mut [f64], (f64, f64)),
     later: [&mut [f64]; N],
     weights: [(f64, f64); N],
 ) {
@@ -86,12 +89,16 @@ fn kernel<I: Isa, const N: usize>(
     let start = terms.start.map(|start| &isa.chunks(start)[..count]);
     let mut later = later.map(|sum| &mut isa.chunks_mut(sum)[..count]);
     for k in 0..count {
-        let before = isa.load(&stage[k]);
+        let (rate, base) =
+            (isa.load(&transport[k]), isa.load(start.map_or(&stage[k], |start| &start[k])));
+        let before = rate.fma(isa.splat(explicit * terms.dt), base);
         let gap = isa.load(&target[k]) - before;
-        isa.store(gap.fma(isa.splat(diagonal * terms.strength), before), &mut stage[k]);
+        if FINISH {
+            isa.store(gap.fma(isa.splat(diagonal * terms.strength), before), &mut stage[k]);
+        }
         for (sum, (explicit, implicit)) in later.iter_mut().zip(weights) {
-            let so_far = isa.load(start.map_or(&sum[k], |start| &start[k]));
-            let moved = isa.load(&transport[k]).fma(isa.splat(explicit * terms.dt), so_far);
+            let so_far = if start.is_some() { base } else { isa.load(&sum[k]) };
+            let moved = rate.fma(isa.splat(explicit * terms.dt), so_far);
             isa.store(gap.fma(isa.splat(implicit * terms.strength), moved), &mut sum[k]);
         }
     }

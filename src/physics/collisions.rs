@@ -4,17 +4,17 @@
 //! So the target of the implicit stage follows from the moments before it, with no iteration.
 
 use super::equilibrium::Covariance;
-use super::{CollisionModel, Gas, Moments, State, VelocityGrid, Workspace};
+use super::{Advanced, CollisionModel, Gas, Moments, State, VelocityGrid, Workspace};
 
 /// A distribution with negative entries can have a stress that no Gaussian has. The target keeps at
 /// least this share of the temperature in every direction.
 const LEAST_VARIANCE: f64 = 0.04;
 
 /// The moments of `f` that [`target`] needs.
-pub(crate) fn moments(gas: &Gas, grid: &VelocityGrid, f: &[f64]) -> Moments {
+pub(crate) fn moments(gas: &Gas, grid: &VelocityGrid, f: Advanced) -> Moments {
     match gas.model {
-        CollisionModel::EsBgk { .. } => Moments::second(grid, f),
-        CollisionModel::Shakhov { .. } => Moments::third(grid, f),
+        CollisionModel::EsBgk { .. } => Moments::up_to_second(grid, f),
+        CollisionModel::Shakhov { .. } => Moments::up_to_third(grid, f),
     }
 }
 

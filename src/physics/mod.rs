@@ -18,7 +18,7 @@ mod velocity_grid;
 pub(crate) use equilibrium::Workspace;
 pub use gas::Gas;
 pub(crate) use gas::{CollisionModel, PowerLaw};
-pub(crate) use moments::Moments;
+pub(crate) use moments::{Advanced, Moments};
 pub(crate) use quadrants::Sign;
 pub use state::{Conserved, State};
 pub(crate) use velocity_grid::{Axis, Misfit};

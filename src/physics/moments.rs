@@ -5,6 +5,44 @@ use glam::DVec2;
 use super::{Conserved, VelocityGrid};
 use crate::simd::{Isa, MOST_LANES, Vector, vectorized};
 
+/// A distribution that is never stored: `base + weight * rate`.
+#[derive(Clone, Copy)]
+pub(crate) struct Advanced<'a> {
+    pub base: &'a [f64],
+    pub weight: f64,
+    pub rate: &'a [f64],
+}
+
+/// What moments can be taken of.
+pub(super) trait Values: Copy {
+    /// `N` vectors from the `first` on.
+    fn load<I: Isa, const N: usize>(self, isa: I, first: usize) -> [I::Vector; N];
+}
+
+impl Values for &[f64] {
+    #[inline(always)]
+    fn load<I: Isa, const N: usize>(self, isa: I, first: usize) -> [I::Vector; N] {
+        let mut values = [isa.splat(0.0); N];
+        for (value, chunk) in values.iter_mut().zip(&isa.chunks(self)[first..first + N]) {
+            *value = isa.load(chunk);
+        }
+        values
+    }
+}
+
+impl Values for Advanced<'_> {
+    #[inline(always)]
+    fn load<I: Isa, const N: usize>(self, isa: I, first: usize) -> [I::Vector; N] {
+        let mut values = self.base.load(isa, first);
+        for (value, rate) in
+            values.iter_mut().zip(self.rate[..self.base.len()].load::<I, N>(isa, first))
+        {
+            *value = rate.fma(isa.splat(self.weight), *value);
+        }
+        values
+    }
+}
+
 /// Sums of `vx^m vy^n` over both parts of a distribution, up to some total degree.
 ///
 /// `h` already carries the square of the third component, so it needs two degrees fewer.
@@ -17,19 +55,25 @@ pub(crate) struct Moments {
 impl Moments {
     /// Up to second degree: enough for conserved quantities and stress.
     pub fn second(grid: &VelocityGrid, f: &[f64]) -> Self {
-        let (g, h) = f.split_at(grid.part_len());
-        vectorized!(grid.simd, |isa| Self {
-            g: sums::<_, 2>(isa, grid, g),
-            h: sums::<_, 0>(isa, grid, h)
-        })
+        Self::up_to_second(grid, f)
     }
 
     /// Up to third degree: also fluxes and heat flux.
     pub fn third(grid: &VelocityGrid, f: &[f64]) -> Self {
-        let (g, h) = f.split_at(grid.part_len());
+        Self::up_to_third(grid, f)
+    }
+
+    pub(super) fn up_to_second(grid: &VelocityGrid, f: impl Values) -> Self {
         vectorized!(grid.simd, |isa| Self {
-            g: sums::<_, 3>(isa, grid, g),
-            h: sums::<_, 1>(isa, grid, h)
+            g: sums::<_, 2>(isa, grid, f, 0),
+            h: sums::<_, 0>(isa, grid, f, 1)
+        })
+    }
+
+    pub(super) fn up_to_third(grid: &VelocityGrid, f: impl Values) -> Self {
+        vectorized!(grid.simd, |isa| Self {
+            g: sums::<_, 3>(isa, grid, f, 0),
+            h: sums::<_, 1>(isa, grid, f, 1)
         })
     }
 
@@ -74,12 +118,17 @@ impl Moments {
 }
 
 #[inline(always)]
-fn sums<I: Isa, const DEGREE: usize>(isa: I, grid: &VelocityGrid, part: &[f64]) -> [[f64; 4]; 4] {
+fn sums<I: Isa, const DEGREE: usize>(
+    isa: I,
+    grid: &VelocityGrid,
+    f: impl Values,
+    part: usize,
+) -> [[f64; 4]; 4] {
     let mut result = [[0.0; 4]; 4];
-    if part.is_empty() {
+    if part == grid.parts {
         return result;
     }
-    let (part, width) = (isa.chunks(part), grid.stride / I::LANES);
+    let (part, width) = ((f, part * grid.part_len() / I::LANES), grid.stride / I::LANES);
     let mut totals = [[isa.splat(0.0); 4]; 4];
     // Eight lanes at a time keep enough independent sums in flight.
     let pairs = if I::LANES < MOST_LANES { width / 2 } else { 0 };
@@ -102,16 +151,15 @@ fn sums<I: Isa, const DEGREE: usize>(isa: I, grid: &VelocityGrid, part: &[f64]) 
 fn add_columns<I: Isa, const DEGREE: usize, const COLUMNS: usize>(
     isa: I,
     grid: &VelocityGrid,
-    part: &[I::Chunk],
+    (f, start): (impl Values, usize),
     first: usize,
     totals: &mut [[I::Vector; 4]; 4],
 ) {
     let speeds_y = isa.chunks(grid.row_speeds());
     let mut sums = [[isa.splat(0.0); 4]; COLUMNS];
-    let mut at = first;
+    let mut at = start + first;
     for powers in &grid.row_powers {
-        for (sums, chunk) in sums.iter_mut().zip(&part[at..at + COLUMNS]) {
-            let mass = isa.load(chunk);
+        for (sums, mass) in sums.iter_mut().zip(f.load::<I, COLUMNS>(isa, at)) {
             sums[0] = sums[0] + mass;
             for m in 1..DEGREE + 1 {
                 sums[m] = mass.fma(isa.splat(powers[m]), sums[m]);

@@ -15,7 +15,7 @@ use crate::geometry::{Cell, Grid, Side, Site};
 use crate::numerics::stage_sum::{self, Terms};
 use crate::numerics::tableau::Pass;
 use crate::numerics::transport::{self, Crossing, CrossingRates, KEPT_FACTOR, Stencil};
-use crate::physics::{Moments, collisions, sources};
+use crate::physics::{Advanced, Moments, collisions, sources};
 use crate::setup::Stepping;
 use crate::simd::{LINE, prefetch};
 use crate::workers::{HEAVY, Workers, recycled};
@@ -200,27 +200,28 @@ impl<'a> Sweep<'a> {
         if start.is_some() {
             job.stages.start = job.state.conserved;
         }
-        stage_sum::add(velocities.simd, stage, start, pass.explicit * self.clock.dt, rate);
+        let (dt, weight) = (self.clock.dt, pass.explicit * self.clock.dt);
         let moments = if pass.collides() {
-            collisions::moments(gas, velocities, stage)
+            // Collisions will write the stage, so it need not be written before them too.
+            collisions::moments(
+                gas,
+                velocities,
+                Advanced { base: start.unwrap_or(stage), weight, rate },
+            )
         } else {
+            stage_sum::add(velocities.simd, stage, start, weight, rate);
             Moments::second(velocities, stage)
         };
         job.stages.next = moments.conserved();
-        let state = gas.primitive(&job.stages.next);
-        if self.trouble.admit(self.limited, job.site, &gas.primitive(&job.state.conserved), &state)
-            && pass.collides()
-        {
-            let colliding = collisions::Stage {
-                moments: &moments,
-                state: &state,
-                dt: self.clock.dt,
-                diagonal: pass.diagonal,
-            };
+        let (before, state) =
+            (gas.primitive(&job.state.conserved), gas.primitive(&job.stages.next));
+        if self.trouble.admit(self.limited, job.site, &before, &state) && pass.collides() {
+            let colliding =
+                collisions::Stage { moments: &moments, state: &state, dt, diagonal: pass.diagonal };
             let strength =
                 collisions::target(gas, velocities, colliding, &mut scratch.workspace, target);
-            let terms = Terms { transport: rate, dt: self.clock.dt, target, strength, start };
-            stage_sum::collide(velocities.simd, terms, stage, pass.diagonal, later, &pass.later);
+            let terms = Terms { transport: rate, dt, target, strength, start };
+            stage_sum::collide(velocities.simd, terms, pass, stage, later);
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::simd::Aligned;
 use crate::workers::{PerThread, Workers};
 
 /// About how much of a core's cache one row of a strip may take.
-const STRIP_BYTES: usize = 128 << 10;
+const STRIP_BYTES: usize = 256 << 10;
 
 /// The values on the high face of the cell at `site`, kept for the cell beyond.
 pub(super) struct KeptFace {
