@@ -3,6 +3,7 @@
 //! Conventions: `theta` is `R T = p / rho`, the variance of the molecular velocity. A distribution
 //! holds the mass per volume at each node, so the quadrature weights are already in it.
 
+mod axis;
 pub(crate) mod collisions;
 mod equilibrium;
 mod gas;
@@ -15,11 +16,11 @@ pub(crate) mod sources;
 mod state;
 mod velocity_grid;
 
+pub(crate) use axis::{Axis, Misfit};
 pub(crate) use equilibrium::Workspace;
 pub use gas::Gas;
 pub(crate) use gas::{CollisionModel, PowerLaw};
 pub(crate) use moments::{Advanced, Moments};
 pub(crate) use quadrants::Sign;
 pub use state::{Conserved, State};
-pub(crate) use velocity_grid::{Axis, Misfit};
 pub use velocity_grid::{Node, VelocityGrid};

@@ -4,122 +4,9 @@ use std::sync::Arc;
 
 use glam::DVec2;
 
+use super::Axis;
 use super::quadrants::Quadrants;
-use super::quadrature;
-use crate::simd::{Aligned, Arena, FEWEST_LANES, Isa, MOST_LANES, Simd, Vector, vectorized};
-
-/// The nodes of one velocity component, in ascending order.
-#[derive(Clone, Debug)]
-pub(crate) struct Axis {
-    /// Padded with zeros to whole vectors, as are the weights.
-    pub padded_nodes: Aligned,
-    pub padded_weights: Aligned,
-    pub points: usize,
-    /// How many nodes are below zero.
-    pub negative: usize,
-    /// The distance between nodes, if it is constant.
-    pub spacing: Option<f64>,
-}
-
-/// How a Maxwellian fails to fit an axis.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Misfit {
-    Outgrown,
-    TooCold,
-}
-
-impl Misfit {
-    pub const ALL: [Self; 2] = [Self::Outgrown, Self::TooCold];
-
-    /// What a warning about it is filed under.
-    pub fn topic(self) -> &'static str {
-        match self {
-            Self::Outgrown => "velocity range",
-            Self::TooCold => "velocity spacing",
-        }
-    }
-}
-
-impl Axis {
-    /// Nodes at the midpoints of `points` equal parts of `[min, max]`.
-    pub fn uniform(min: f64, max: f64, points: usize) -> Self {
-        let spacing = (max - min) / points as f64;
-        let rule = (0..points).map(|k| (k as f64 + 0.5 - 0.5 * points as f64, 1.0)).collect();
-        Self { spacing: Some(spacing), ..Self::scaled(rule, 0.5 * (min + max), spacing) }
-    }
-
-    /// Exact for polynomials times a Maxwellian of variance `theta` about `centre`.
-    pub fn gauss_hermite(centre: f64, theta: f64, points: usize) -> Self {
-        Self::scaled(quadrature::gauss_hermite(points), centre, theta.sqrt())
-    }
-
-    /// Exact for such functions on each side of zero apart. `points` is even.
-    pub fn half_range(theta: f64, points: usize) -> Self {
-        Self::scaled(quadrature::half_range(points), 0.0, theta.sqrt())
-    }
-
-    fn scaled(rule: Vec<(f64, f64)>, centre: f64, scale: f64) -> Self {
-        let mut padded_nodes = Aligned::zeros(rule.len().next_multiple_of(MOST_LANES));
-        let mut padded_weights = padded_nodes.clone();
-        for (k, (node, weight)) in rule.iter().enumerate() {
-            padded_nodes[k] = centre + scale * node;
-            padded_weights[k] = scale * weight;
-        }
-        let negative = padded_nodes.iter().filter(|&&node| node < 0.0).count();
-        Self { padded_nodes, padded_weights, points: rule.len(), negative, spacing: None }
-    }
-
-    #[inline(always)]
-    pub fn nodes(&self) -> &[f64] {
-        &self.padded_nodes[..self.points]
-    }
-
-    pub fn weights(&self) -> &[f64] {
-        &self.padded_weights[..self.points]
-    }
-
-    /// The ends of the range that the nodes stand for.
-    pub fn range(&self) -> (f64, f64) {
-        let (nodes, weights, last) = (self.nodes(), self.weights(), self.points - 1);
-        (nodes[0] - 0.5 * weights[0], nodes[last] + 0.5 * weights[last])
-    }
-
-    pub fn fastest(&self) -> f64 {
-        self.nodes()[0].abs().max(self.nodes()[self.points - 1].abs())
-    }
-
-    /// Whether each node's opposite is a node too.
-    pub fn is_symmetric(&self) -> bool {
-        self.nodes().iter().zip(self.nodes().iter().rev()).all(|(a, b)| *a == -b)
-    }
-
-    /// The mean distance between the four nodes round `speed`.
-    #[inline]
-    pub fn spacing_near(&self, speed: f64) -> f64 {
-        self.spacing.unwrap_or_else(|| {
-            let nodes = self.nodes();
-            let above = nodes.partition_point(|&node| node < speed).clamp(2, self.points - 2);
-            (nodes[above + 1] - nodes[above - 2]) / 3.0
-        })
-    }
-
-    /// The relative error in the mass and energy of a Maxwellian sampled on this axis, and its
-    /// likelier cause. Moment matching hides this error from the totals, but not from the shape.
-    pub fn misfit(&self, speed: f64, theta: f64) -> (f64, Misfit) {
-        let sigma = theta.sqrt();
-        let (mut mass, mut variance) = (0.0, 0.0);
-        for (node, weight) in self.nodes().iter().zip(self.weights()) {
-            let square = (node - speed).powi(2) / theta;
-            let share = weight * (-0.5 * square).exp() / (sigma * std::f64::consts::TAU.sqrt());
-            mass += share;
-            variance += share * square;
-        }
-        let (min, max) = self.range();
-        let outgrown = (speed - min).min(max - speed) < 3.6 * sigma;
-        let error = f64::max((mass - 1.0).abs(), (variance - 1.0).abs());
-        (error, if outgrown { Misfit::Outgrown } else { Misfit::TooCold })
-    }
-}
+use crate::simd::{Aligned, Arena, FEWEST_LANES, Isa, Simd, Vector, vectorized};
 
 /// One discrete velocity.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -217,7 +104,7 @@ impl VelocityGrid {
     }
 
     pub(crate) fn new_distribution(&self) -> Aligned {
-        self.distributions.zeros()
+        Aligned::zeros_in(&self.distributions)
     }
 
     /// `value` in the lanes whose `speeds` are `negative`, or are not, and zero in the others.

@@ -1,11 +1,14 @@
 //! From a scene to a problem: checks every field, and derives what the scene leaves open.
 
+mod conditions;
 mod derived;
 mod domain;
+mod fit;
 mod gas;
 mod memory;
 mod output;
 mod regimes;
+mod shapes;
 mod stepping;
 mod surfaces;
 mod survey;
@@ -13,14 +16,15 @@ mod values;
 mod velocities;
 mod warnings;
 
+pub(crate) use conditions::{Factory, Registry};
 pub use derived::Derived;
 pub(crate) use domain::Initial;
+pub(crate) use fit::MOST_MISFIT;
 pub(crate) use memory::Budget;
 pub(crate) use regimes::{RegimePolicy, Thresholds};
 pub(crate) use stepping::{Speeds, Stepping};
-pub(crate) use surfaces::{Factory, Registry, Surfaces};
+pub(crate) use surfaces::Surfaces;
 use velocities::AxisRule;
-pub(crate) use velocities::MOST_MISFIT;
 pub(crate) use warnings::Warnings;
 
 use serde::{Deserialize, Serialize};
@@ -120,7 +124,7 @@ impl Problem {
         let mut warnings = inputs.warnings;
         regimes.warn(&physics.gas, &surfaces, &mut warnings);
         if regimes.may_be_kinetic(&physics.gas) {
-            velocities::check_fit(&grid, &physics, &survey, &surfaces, &mut warnings)?;
+            fit::check_fit(&grid, &physics, &survey, &surfaces, &mut warnings)?;
         }
         let stepping = Stepping::new(scene, &tableau, (&grid, &physics), &survey, horizon)?;
         if inputs.uses_time && scene.time.steady.is_some() {

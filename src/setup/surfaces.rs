@@ -1,25 +1,17 @@
 //! Edges and obstacles: their conditions, the cells that they make solid, and their faces.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
-
 use bevy_ecs::prelude::Resource;
 use glam::DVec2;
 
+use super::conditions::{Condition, Registry, condition};
 use super::domain::interval;
+use super::shapes::outline;
 use super::values::{Check, Inputs};
-use super::{Rule, require};
 use crate::boundary::{self, BoundaryCondition, Face};
 use crate::error::{InputError, Result};
 use crate::geometry::{BoundaryFace, Grid, Outline, Panel, Side, panels};
-use crate::input::nearest;
 use crate::physics::Gas;
-use crate::scene::{Boundary, Flow, Parameters, Shape};
-
-type Condition = Arc<dyn BoundaryCondition>;
-/// Makes a user's condition from a scene's parameters.
-pub(crate) type Factory = Arc<dyn Fn(&Parameters) -> Result<Condition, String> + Send + Sync>;
-pub(crate) type Registry = BTreeMap<String, Factory>;
+use crate::scene::Boundary;
 
 const EDGES: [&str; 4] = ["left", "right", "bottom", "top"];
 
@@ -245,48 +237,6 @@ fn bodies(surfaces: &[Surface], grid: &Grid) -> Result<Vec<u32>> {
     Ok(bodies)
 }
 
-fn outline(inputs: &mut Inputs, field: &str, shape: &Shape) -> Result<Outline> {
-    let point = |field: &str, (x, y): (f64, f64)| -> Result<DVec2> {
-        Ok(DVec2::new(require(field, x, Rule::Finite)?, require(field, y, Rule::Finite)?))
-    };
-    let corners = match shape {
-        Shape::Circle { center, radius } => {
-            let center = point(&format!("{field}.center"), *center)?;
-            return Ok(Outline::Circle {
-                center,
-                radius: require(&format!("{field}.radius"), *radius, Rule::Positive)?,
-            });
-        }
-        Shape::Rectangle { x, y } => {
-            interval(&format!("{field}.x"), *x)?;
-            interval(&format!("{field}.y"), *y)?;
-            vec![(x.0, y.0), (x.1, y.0), (x.1, y.1), (x.0, y.1)]
-        }
-        Shape::Polygon { points, file: None } => points.clone(),
-        Shape::Polygon { points, file: Some(_) } if !points.is_empty() => {
-            return Err(InputError::new(field, "give `points` or `file`, not both").into());
-        }
-        Shape::Polygon { file: Some(file), .. } => {
-            let field = format!("{field}.file");
-            let table = inputs.table(&field, file)?;
-            let [x, y] = ["x", "y"]
-                .map(|name| table.column(name).map_err(|cause| InputError::new(&field, cause)));
-            let corners: Vec<_> = x?.into_iter().zip(y?).collect();
-            corners
-                .iter()
-                .for_each(|(x, y)| inputs.depends_on(x.to_bits() ^ y.to_bits().rotate_left(29)));
-            corners
-        }
-    };
-    let corners = corners
-        .into_iter()
-        .map(|corner| point(&format!("{field}.points"), corner))
-        .collect::<Result<_>>()?;
-    Outline::polygon(corners).ok_or_else(|| {
-        InputError::new(field, "a polygon needs three or more corners that enclose an area").into()
-    })
-}
-
 fn surface(
     inputs: &mut Inputs,
     registry: &Registry,
@@ -312,91 +262,5 @@ fn surface(
         outline: None,
         stretch: None,
         checks,
-    })
-}
-
-fn condition(
-    inputs: &mut Inputs,
-    registry: &Registry,
-    field: &str,
-    boundary: &Boundary,
-    checks: &mut Vec<Check>,
-) -> Result<Condition> {
-    let part = |name: &str| format!("{field}.{name}");
-    let mut inflow = |flow: &Flow| {
-        if flow.region.is_some() {
-            return Err(InputError::new(part("region"), "a boundary has no region")
-                .hint("split an edge with `Segments`")
-                .into());
-        }
-        inputs
-            .flow(field, flow, checks)
-            .map(|flow| boundary::Inflow::new(move |position, time| flow.state(position, time)))
-    };
-    Ok(match boundary {
-        Boundary::Periodic | Boundary::Segments(_) => {
-            return Err(InputError::new(
-                field,
-                "only a whole edge can be `Periodic` or have `Segments`",
-            )
-            .into());
-        }
-        Boundary::Specular => Arc::new(boundary::Specular),
-        Boundary::Outflow => Arc::new(boundary::Outflow),
-        Boundary::Vacuum => Arc::new(boundary::Vacuum),
-        Boundary::Inflow(flow) => Arc::new(inflow(flow)?),
-        Boundary::FarField(flow) => Arc::new(boundary::FarField(inflow(flow)?)),
-        Boundary::Diffuse { temperature, velocity, accommodation } => {
-            let mut wall = boundary::Diffuse::new(inputs.profile(
-                &part("temperature"),
-                temperature,
-                Rule::Positive,
-                checks,
-            )?);
-            if let Some(velocity) = velocity {
-                let [x, y] = inputs.pair(&part("velocity"), velocity, checks)?;
-                wall = wall.velocity(x, y);
-            }
-            if let Some(share) = accommodation {
-                wall = wall.accommodation(inputs.profile(
-                    &part("accommodation"),
-                    share,
-                    Rule::Fraction,
-                    checks,
-                )?);
-            }
-            Arc::new(wall)
-        }
-        Boundary::PressureInlet { pressure, temperature } => Arc::new(boundary::Pressure {
-            pressure: inputs.profile(&part("pressure"), pressure, Rule::Positive, checks)?,
-            temperature: Some(inputs.profile(
-                &part("temperature"),
-                temperature,
-                Rule::Positive,
-                checks,
-            )?),
-        }),
-        Boundary::PressureOutlet { pressure } => Arc::new(boundary::Pressure {
-            pressure: inputs.profile(&part("pressure"), pressure, Rule::Positive, checks)?,
-            temperature: None,
-        }),
-        Boundary::Custom { name, parameters } => {
-            let Some(factory) = registry.get(name) else {
-                let hint = match nearest(name, registry.keys().map(String::as_str)) {
-                    Some(known) => format!("did you mean `{known}`?"),
-                    None => {
-                        "the program that runs this scene must register it with `Builder::boundary`"
-                            .into()
-                    }
-                };
-                return Err(InputError::new(
-                    part("name"),
-                    format!("no boundary condition is registered as `{name}`"),
-                )
-                .hint(hint)
-                .into());
-            };
-            factory(parameters).map_err(|cause| InputError::new(part("parameters"), cause))?
-        }
     })
 }

@@ -11,14 +11,18 @@ use super::LINE;
 use super::arena::{Arena, zeroed};
 
 pub(crate) struct Aligned {
-    pub(super) bytes: BytesMut,
+    bytes: BytesMut,
     /// Where the memory goes back to, if not to the allocator.
-    pub(super) home: Option<Arc<Arena>>,
+    home: Option<Arc<Arena>>,
 }
 
 impl Aligned {
     pub fn zeros(length: usize) -> Self {
         Self { bytes: zeroed(length * size_of::<f64>(), LINE), home: None }
+    }
+
+    pub fn zeros_in(arena: &Arc<Arena>) -> Self {
+        Self { bytes: arena.zeros(), home: Some(arena.clone()) }
     }
 
     pub fn copy_of(values: &[f64]) -> Self {

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use bytes::{Buf, BytesMut};
 
-use super::{Aligned, LINE};
+use super::LINE;
 
 const PAGE: usize = 4 << 10;
 const HUGE_PAGE: usize = 2 << 20;
@@ -34,16 +34,15 @@ impl Arena {
         Arc::new(Self { array_bytes: length * size_of::<f64>(), stock: Mutex::default() })
     }
 
-    pub fn zeros(self: &Arc<Self>) -> Aligned {
+    pub(super) fn zeros(&self) -> BytesMut {
         let mut stock = self.stock.lock().unwrap_or_else(PoisonError::into_inner);
-        let bytes = match stock.returned.pop() {
+        match stock.returned.pop() {
             Some(mut bytes) => {
                 bytes.fill(0);
                 bytes
             }
             None => self.cut(&mut stock.uncut),
-        };
-        Aligned { bytes, home: Some(self.clone()) }
+        }
     }
 
     pub(super) fn take_back(&self, bytes: BytesMut) {
@@ -93,13 +92,14 @@ fn prefer_huge_pages(_memory: &mut [u8]) {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::simd::Aligned;
 
     #[test]
     fn arrays_are_zero_aligned_and_apart_and_dropped_ones_are_used_again() {
         for length in [12, 1024, 100_000] {
             let arena = Arena::new(length);
             let count = 2 * FIRST_SLAB / (8 * length) + 3;
-            let mut arrays: Vec<Aligned> = (0..count).map(|_| arena.zeros()).collect();
+            let mut arrays: Vec<Aligned> = (0..count).map(|_| Aligned::zeros_in(&arena)).collect();
             for (number, array) in arrays.iter_mut().enumerate() {
                 assert!(array.len() == length && array.as_ptr().addr().is_multiple_of(LINE));
                 assert!(array.iter().all(|&value| value == 0.0));
@@ -109,7 +109,7 @@ mod tests {
                 assert!(array.iter().all(|&value| value == number as f64));
             }
             let address = arrays.swap_remove(1).as_ptr();
-            let again = arena.zeros();
+            let again = Aligned::zeros_in(&arena);
             assert!(again.as_ptr() == address && again.iter().all(|&value| value == 0.0));
         }
     }

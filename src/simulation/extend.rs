@@ -13,8 +13,9 @@ use crate::geometry::Site;
 use crate::input::nearest;
 use crate::physics::State;
 use crate::setup::Surfaces;
-use crate::systems::schedule::{Stage, Step};
-use crate::systems::{OutsideWrites, OwnIndicator, Slots, StageSet, Steadiness, StepSet};
+use crate::systems::{
+    OutsideWrites, OwnIndicator, Slots, Stage, StageSet, Steadiness, Step, StepSet,
+};
 
 impl Simulation {
     /// Puts equilibrium gas in the cell in this column and row. Its regime stays.

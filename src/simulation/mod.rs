@@ -23,8 +23,7 @@ use crate::ranks::{Ranks, sum_over_ranks};
 use crate::scene::Scene;
 use crate::setup::{Choices, Derived, Stepping, Warnings};
 use crate::systems::exchange::Post;
-use crate::systems::schedule::Step;
-use crate::systems::{Clock, Failure, Slots, Steadiness, Tally, Trouble};
+use crate::systems::{Clock, Failure, Slots, Steadiness, Step, Tally, Trouble};
 use crate::workers::Workers;
 
 /// One problem being solved. It owns its world and its threads, and shares nothing with others.

@@ -33,7 +33,7 @@ pub(crate) use indicator::OwnIndicator;
 pub(crate) use limiter::{Limited, Trouble};
 pub use schedule::{StageSet, StepSet};
 pub(crate) use scratch::Scratches;
-pub(crate) use slots::Slots;
+pub(crate) use slots::{Slots, Stage, Step};
 pub(crate) use sources::BodyForce;
 pub(crate) use steady::Steadiness;
 pub(crate) use switch::{Pinned, Tally};

@@ -1,17 +1,10 @@
 //! The whole algorithm: what happens in a step, and in each of its IMEX stages.
 
 use bevy_ecs::prelude::*;
-use bevy_ecs::schedule::ScheduleLabel;
 
 use super::clock::healthy;
-use super::slots::{self, Slots};
+use super::slots::{self, Slots, Stage, Step};
 use super::*;
-
-#[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Step;
-
-#[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Stage;
 
 /// The parts of a step, in order. Systems that you add to one run after the solver's own.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -9,8 +9,13 @@ use bevy_ecs::schedule::{
 };
 use bevy_ecs::system::ScheduleSystem;
 
-use super::schedule::{Stage, Step};
 use crate::error::{InputError, Result};
+
+#[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Step;
+
+#[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Stage;
 
 /// The systems added to a set by one call. The solver's own are turn 0.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]

@@ -2,8 +2,7 @@
 
 use bevy_ecs::prelude::*;
 
-use super::schedule::Stage;
-use super::{Clock, Failure, Limited, Tally, Trouble, coupling};
+use super::{Clock, Failure, Limited, Stage, Tally, Trouble, coupling};
 use crate::cells::{
     CellIndex, FaceLoad, FluidState, FluidSum, KineticStages, KineticState, Partition, States,
 };

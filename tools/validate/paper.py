@@ -81,7 +81,14 @@ def order_in_time(runner: Runner) -> None:
             studies = [
                 ("stage", "", [], 2.8, 3.3),
                 ("step", "", ["time.coupling=EveryStep"], 0.8, 1.2),
-                ("kinetic", "--mode kinetic", [], 2.8, 3.3),
+                # Here the collision time is among the steps, and the order is slow to reach 3.
+                (
+                    "kinetic",
+                    f"--mode kinetic --levels {6 if knudsen == '1e-2' else 5}",
+                    [],
+                    2.8,
+                    3.3,
+                ),
                 ("fluid", "--mode fluid", [], 2.8, 3.3),
             ]
             for colour, (name, flags, settings, low, high) in enumerate(studies):
