@@ -1,7 +1,5 @@
 //! The discrete velocities, and how a distribution over them lies in memory.
 
-use std::sync::Arc;
-
 use glam::DVec2;
 
 use super::Axis;
@@ -49,7 +47,7 @@ pub struct VelocityGrid {
     pub(super) row_powers: Vec<[f64; 4]>,
     /// CWENO's epsilon in the far tails.
     pub(crate) least_epsilon: f64,
-    distributions: Arc<Arena>,
+    distributions: Arena,
 }
 
 impl VelocityGrid {

@@ -2,18 +2,18 @@
 
 use std::fmt;
 use std::ops::{Deref, DerefMut};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use bytes::BytesMut;
 use zerocopy::FromBytes;
 
 use super::LINE;
-use super::arena::{Arena, zeroed};
+use super::arena::{Arena, Stock, zeroed};
 
 pub(crate) struct Aligned {
     bytes: BytesMut,
     /// Where the memory goes back to, if not to the allocator.
-    home: Option<Arc<Arena>>,
+    home: Option<Arc<Mutex<Stock>>>,
 }
 
 impl Aligned {
@@ -21,8 +21,8 @@ impl Aligned {
         Self { bytes: zeroed(length * size_of::<f64>(), LINE), home: None }
     }
 
-    pub fn zeros_in(arena: &Arc<Arena>) -> Self {
-        Self { bytes: arena.zeros(), home: Some(arena.clone()) }
+    pub fn zeros_in(arena: &Arena) -> Self {
+        Self { bytes: arena.zeros(), home: Some(arena.stock.clone()) }
     }
 
     pub fn copy_of(values: &[f64]) -> Self {
@@ -35,7 +35,8 @@ impl Aligned {
 impl Drop for Aligned {
     fn drop(&mut self) {
         if let Some(home) = &self.home {
-            home.take_back(std::mem::take(&mut self.bytes));
+            let mut stock = home.lock().unwrap_or_else(PoisonError::into_inner);
+            stock.returned.push(std::mem::take(&mut self.bytes));
         }
     }
 }

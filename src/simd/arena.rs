@@ -19,19 +19,19 @@ const LATER_SLAB: usize = 16 * HUGE_PAGE;
 
 pub(crate) struct Arena {
     array_bytes: usize,
-    stock: Mutex<Stock>,
+    pub(super) stock: Arc<Mutex<Stock>>,
 }
 
 #[derive(Default)]
-struct Stock {
+pub(super) struct Stock {
     /// What is left of the last slab, if there has been one.
     uncut: Option<BytesMut>,
-    returned: Vec<BytesMut>,
+    pub returned: Vec<BytesMut>,
 }
 
 impl Arena {
-    pub fn new(length: usize) -> Arc<Self> {
-        Arc::new(Self { array_bytes: length * size_of::<f64>(), stock: Mutex::default() })
+    pub fn new(length: usize) -> Self {
+        Self { array_bytes: length * size_of::<f64>(), stock: Arc::default() }
     }
 
     pub(super) fn zeros(&self) -> BytesMut {
@@ -43,10 +43,6 @@ impl Arena {
             }
             None => self.cut(&mut stock.uncut),
         }
-    }
-
-    pub(super) fn take_back(&self, bytes: BytesMut) {
-        self.stock.lock().unwrap_or_else(PoisonError::into_inner).returned.push(bytes);
     }
 
     fn cut(&self, uncut: &mut Option<BytesMut>) -> BytesMut {
@@ -61,6 +57,13 @@ impl Arena {
         let mut bytes = slab.split_to(room);
         bytes.truncate(self.array_bytes);
         bytes
+    }
+}
+
+impl Clone for Arena {
+    /// An empty one, so that a copy of a velocity grid keeps no simulation's memory alive.
+    fn clone(&self) -> Self {
+        Self { array_bytes: self.array_bytes, stock: Arc::default() }
     }
 }
 
