@@ -13,13 +13,20 @@ pub(crate) struct Advanced<'a> {
     pub rate: &'a [f64],
 }
 
-/// What moments can be taken of.
+/// What moments can be taken of: both parts of a distribution, or `g` alone.
 pub(super) trait Values: Copy {
+    fn length(self) -> usize;
+
     /// `N` vectors from the `first` on.
     fn load<I: Isa, const N: usize>(self, isa: I, first: usize) -> [I::Vector; N];
 }
 
 impl Values for &[f64] {
+    #[inline(always)]
+    fn length(self) -> usize {
+        self.len()
+    }
+
     #[inline(always)]
     fn load<I: Isa, const N: usize>(self, isa: I, first: usize) -> [I::Vector; N] {
         let mut values = [isa.splat(0.0); N];
@@ -31,6 +38,11 @@ impl Values for &[f64] {
 }
 
 impl Values for Advanced<'_> {
+    #[inline(always)]
+    fn length(self) -> usize {
+        self.base.len()
+    }
+
     #[inline(always)]
     fn load<I: Isa, const N: usize>(self, isa: I, first: usize) -> [I::Vector; N] {
         let mut values = self.base.load(isa, first);
@@ -125,7 +137,7 @@ fn sums<I: Isa, const DEGREE: usize>(
     part: usize,
 ) -> [[f64; 4]; 4] {
     let mut result = [[0.0; 4]; 4];
-    if part == grid.parts {
+    if f.length() <= part * grid.part_len() {
         return result;
     }
     let (part, width) = ((f, part * grid.part_len() / I::LANES), grid.stride / I::LANES);
