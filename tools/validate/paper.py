@@ -67,7 +67,9 @@ def cylinder(runner: Runner) -> None:
 def _study(runner: Runner, run: Result, what: str, low: float, high: float) -> Array:
     table = run.table("convergence")
     rows = zip(table["density_difference"], table["density_order"], strict=True)
-    what += ": " + ", ".join(f"{error:.2e} ({order:.2f})" for error, order in rows)
+    what += ": " + ", ".join(f"{error:.2e} ({order:.2f})" for error, order in rows).replace(
+        " (nan)", ""
+    )
     runner.within(f"{what}; finest order", table["density_order"][-1], low, high)
     return table
 
