@@ -80,6 +80,7 @@ def order_in_time(runner: Runner) -> None:
     labels = [(f"step, at Knudsen {knudsen}", "difference") for knudsen in knudsens]
     with runner.figure("order_in_time", *labels) as panels:
         for panel, knudsen in zip(panels, knudsens, strict=True):
+            panel.set_xlim(5e-4, 2e-2)
             studies = [
                 ("stage", "", [], 2.8, 3.3),
                 ("step", "", ["time.coupling=EveryStep"], 0.8, 1.2),
