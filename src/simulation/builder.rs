@@ -12,7 +12,7 @@ use super::checkpoint::Stored;
 use crate::boundary::BoundaryCondition;
 use crate::cells::lifecycle::{self, Blueprint};
 use crate::cells::record::{Carrier, Carriers};
-use crate::cells::{CellIndex, FaceLoad, FaceNumber, Partition, Physics, States};
+use crate::cells::{CellIndex, FaceLoad, FaceNumber, Physics, States};
 use crate::error::{Error, Result};
 use crate::geometry::{Grid, Site};
 use crate::ranks::Ranks;
@@ -24,7 +24,7 @@ use crate::simd::Simd;
 use crate::systems::exchange::Post;
 use crate::systems::{
     self, BodyForce, Clock, Failure, Limited, Pinned, Scratches, Steadiness, Tally, Trouble,
-    rebalance,
+    balance, migration,
 };
 use crate::workers::Workers;
 
@@ -162,7 +162,7 @@ impl Builder {
             Some(stored) => stored.fill(&mut world, data_checksum)?,
             None => fill(&mut world, &initial),
         }
-        rebalance::settle_in(&mut world);
+        migration::settle_in(&mut world);
         world.resource_mut::<Tally>().kinetic_now =
             ranks.sum([world.resource::<CellIndex>().kinetic_cells as i128])[0] as u64;
         Ok(Simulation { world, scene: self.scene, derived, choices, data_checksum })
@@ -226,29 +226,13 @@ fn empty_world(
     (world, initial)
 }
 
-/// Shares the cells among the ranks, given which are kinetic, and returns this rank's.
-pub(super) fn partition(world: &mut World, is_kinetic: impl Fn(&Grid, Site) -> bool) -> Vec<Site> {
-    let (grid, physics, ranks) =
-        (world.resource::<Grid>(), world.resource::<Physics>(), world.resource::<Ranks>());
-    let all = grid.sites();
-    let [from, to] =
-        [ranks.rank(), ranks.rank() + 1].map(|rank| all.start + all.len() * rank / ranks.count());
-    let costs = grid
-        .gas_sites(from..to)
-        .map(|site| (site, rebalance::cost(physics, is_kinetic(grid, site))));
-    let partition = Partition::new(grid, Partition::even_cuts(grid, ranks, costs), ranks.rank());
-    let own = grid.gas_sites(partition.own.clone()).collect();
-    world.insert_resource(partition);
-    own
-}
-
 fn fill(world: &mut World, initial: &Initial) {
     let (policy, pinned) =
         (*world.resource::<RegimePolicy>(), world.resource::<Pinned>().0.clone());
     let is_kinetic = |grid: &Grid, site: Site| {
         policy.starts_kinetic(&grid.cell(site)) || pinned.binary_search(&site).is_ok()
     };
-    let own = partition(world, is_kinetic);
+    let own = balance::share_out(world, is_kinetic);
     let gas = world.resource::<Physics>().gas.clone();
     lifecycle::spawn(world, &own, |centre| gas.conserved(&initial.state(centre)));
     for site in own {

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Simulation, builder};
+use super::Simulation;
 use crate::atomic_file::AtomicFile;
 use crate::cells::{CellIndex, FaceLoad, Load, Partition, Regime, record};
 use crate::error::{Error, Result};
@@ -19,7 +19,7 @@ use crate::geometry::{Grid, Site};
 use crate::ranks::Ranks;
 use crate::scene::Scene;
 use crate::setup::{Budget, Choices, Warnings};
-use crate::systems::{Clock, Steadiness, Tally};
+use crate::systems::{Clock, Steadiness, Tally, balance};
 
 const MAGIC: &[u8; 18] = b"rarefy checkpoint\n";
 const VERSION: u32 = 1;
@@ -217,7 +217,7 @@ impl Stored {
         let (ranks, path) = (world.resource::<Ranks>().clone(), self.path.clone());
         let refuse = |cause: String| Error::Checkpoint { path: path.clone(), cause };
         let kinetic = ranks.agree(self.read_tables(world, data_checksum).map_err(refuse))?;
-        let own = builder::partition(world, |_, site| kinetic[site]);
+        let own = balance::share_out(world, |_, site| kinetic[site]);
         ranks.agree(
             world
                 .resource::<Budget>()

@@ -3,6 +3,7 @@
 // A system's parameters are its declaration of what it touches, and read best in place.
 #![allow(clippy::type_complexity)]
 
+pub(crate) mod balance;
 mod boundaries;
 mod buffers;
 mod clock;
@@ -14,7 +15,7 @@ mod indicator;
 mod kinetic_faces;
 mod kinetic_update;
 mod limiter;
-pub(crate) mod rebalance;
+pub(crate) mod migration;
 pub(crate) mod schedule;
 mod scratch;
 mod slots;

@@ -75,7 +75,7 @@ pub(crate) fn install(world: &mut World) {
     step.configure_sets((Stp::Stages.run_if(healthy), Stp::After.run_if(healthy)));
     let prepare = (
         coupling::publish_outside_writes,
-        rebalance::rebalance.run_if(healthy),
+        balance::rebalance.run_if(healthy),
         exchange::states,
         boundaries::fluid_ghosts,
     );

@@ -1,60 +1,27 @@
-//! Moves cells between ranks as the kinetic region moves, so that all have the same work.
+//! Moves cells from rank to rank.
 
 use bevy_ecs::prelude::*;
 
-use super::{Failure, FluidFluxes, coupling, exchange};
+use super::{FluidFluxes, coupling, exchange};
 use crate::cells::record::{self, Carriers, Reader};
-use crate::cells::{CellIndex, Partition, Physics, lifecycle};
+use crate::cells::{Partition, lifecycle};
 use crate::error::{Error, Result};
 use crate::geometry::{Cell, Grid, Site};
 use crate::ranks::Ranks;
-use crate::setup::Warnings;
 
-/// The busiest rank may have this much more than the mean before cells move.
-const TOLERATED_IMBALANCE: f64 = 1.02;
 const CELLS_PER_MESSAGE: usize = 256;
 
-/// The time that a cell takes, in units of one entry of a distribution. From `cargo bench`.
-pub(crate) fn cost(physics: &Physics, kinetic: bool) -> u64 {
-    if kinetic { physics.velocities.distribution_len() as u64 + 64 } else { 10 }
-}
-
-pub(super) fn rebalance(world: &mut World) {
+/// Gives each rank the cells between these cuts. On an error, none has moved.
+pub(super) fn recut(world: &mut World, cuts: Vec<Site>) -> Result<()> {
     let ranks = world.resource::<Ranks>().clone();
-    if ranks.count() == 1 {
-        return;
-    }
-    let (index, physics) = (world.resource::<CellIndex>(), world.resource::<Physics>());
-    let loads = ranks.all_gather(&[index.fluid_cells as u64 * cost(physics, false)
-        + index.kinetic_cells as u64 * cost(physics, true)]);
-    let mean = loads.iter().sum::<u64>() as f64 / loads.len() as f64;
-    if loads.iter().all(|&load| load as f64 <= TOLERATED_IMBALANCE * mean) {
-        return;
-    }
-    let (grid, partition) = (world.resource::<Grid>(), world.resource::<Partition>());
-    let cuts = Partition::even_cuts(
-        grid,
-        &ranks,
-        grid.gas_sites(partition.own.clone())
-            .map(|site| (site, cost(physics, index.is_kinetic(site)))),
-    );
-    if cuts == partition.cuts {
-        return;
-    }
-    if ranks.any(has_stranded_components(world)) {
-        return world.resource_mut::<Warnings>().add("balance", || {
-            "the ranks' work is uneven, but cells have components that would be lost in moving them; register those with `Builder::carry`".into()
-        });
-    }
     let moves = moves(world, ranks.rank(), &cuts);
-    // Nothing leaves its rank until all of it has been packed.
-    match ranks.agree(pack(world, ranks.rank(), &moves)) {
-        Ok(messages) => migrate(world, &ranks, cuts, moves.into_iter().zip(messages)),
-        Err(error) => world.resource_mut::<Failure>().0 = Some(error),
-    }
+    let messages = ranks.agree(pack(world, ranks.rank(), &moves))?;
+    migrate(world, &ranks, cuts, moves.into_iter().zip(messages));
+    Ok(())
 }
 
-fn has_stranded_components(world: &mut World) -> bool {
+/// Whether any of this rank's cells has a component that a record would leave behind.
+pub(super) fn has_stranded_components(world: &mut World) -> bool {
     let mut movable = world.register_bundle::<lifecycle::OwnParts>().explicit_components().to_vec();
     movable.extend(
         world.resource::<Carriers>().clone().0.iter().map(|carrier| (carrier.register)(world)),
