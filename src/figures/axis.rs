@@ -1,8 +1,8 @@
 //! The range of an axis and its ticks.
 
-use super::frame::Direction;
-use super::numbers::{exponent_of, in_row, power_of_ten, significant};
 use serde::Serialize;
+
+use super::numbers::{exponent_of, in_row, power_of_ten, significant};
 
 /// Values outside these magnitudes would overflow or underflow the arithmetic on ranges.
 const LARGEST: f64 = 1e290;
@@ -22,6 +22,12 @@ pub(super) fn bounds(values: impl IntoIterator<Item = f64>) -> Option<(f64, f64)
     (values.into_iter().filter(|&value| is_drawable(value)))
         .map(|value| (value, value))
         .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Direction {
+    X,
+    Y,
 }
 
 /// A labelled range that is never empty.

@@ -45,8 +45,8 @@ fn with_layer(frame: &Frame, layer: Layer) -> Frame {
 
 #[cfg(test)]
 mod tests {
-    use super::super::samples::frame;
     use super::*;
+    use crate::figures::samples::frame;
 
     #[test]
     fn the_reference_is_subtracted() {

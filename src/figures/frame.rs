@@ -1,6 +1,6 @@
 //! A snapshot of the grid, as the figures see it.
 
-use super::axis::{Axis, is_drawable};
+use super::axis::{Axis, Direction, is_drawable};
 
 /// Beyond this ratio of its sides, a map in true aspect is too thin to read.
 const MOST_ELONGATION: f64 = 20.0;
@@ -33,12 +33,6 @@ pub struct Frame {
     pub time_unit: String,
     pub kinds: Vec<CellKind>,
     pub layers: Vec<Layer>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Direction {
-    X,
-    Y,
 }
 
 /// Width over height of a map.
@@ -139,8 +133,8 @@ fn with_unit(name: &str, unit: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::super::samples::frame;
     use super::*;
+    use crate::figures::samples::frame;
 
     #[test]
     fn only_slivers_are_stretched() {

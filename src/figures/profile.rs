@@ -1,8 +1,8 @@
 //! Frames that vary along one direction only, and their line plots.
 
-use super::axis::{Axis, bounds};
+use super::axis::{Axis, Direction, bounds};
 use super::chart::{Band, Line, Plot};
-use super::frame::{CellKind, Direction, Frame, Layer};
+use super::frame::{CellKind, Frame, Layer};
 
 /// Variation below this share of a layer's range cannot be seen on a map.
 const INVISIBLE_SHARE: f64 = 1e-4;
@@ -95,8 +95,8 @@ fn bands(frame: &Frame) -> Vec<Band> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::samples::frame;
     use super::*;
+    use crate::figures::samples::frame;
 
     #[test]
     fn a_tube_is_recognised_through_round_off() {

@@ -100,8 +100,8 @@ fn overlaps(fine: usize, coarse: usize) -> Vec<Vec<(usize, f64)>> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::samples::frame;
     use super::*;
+    use crate::figures::samples::frame;
 
     #[test]
     fn blocks_hold_the_mean_of_their_cells() {

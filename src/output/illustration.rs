@@ -1,13 +1,12 @@
 //! Turns a run's files into its report and figures.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rarefy::scene::Gas;
 use rarefy::{CellValues, Regime, Scene};
 
 use super::folder::{Folder, Written, writing};
-use super::recorder::{HISTORY, Snapshot};
 use super::{Summary, WallPanels, vtk, walls};
 use crate::figures::{self, CellKind, Chart, Frame, Layer, Report, Series};
 
@@ -73,21 +72,21 @@ pub fn read_frame(path: &Path, scene: &Scene) -> Written<Frame> {
     })
 }
 
+/// From the run's `history` table and its `images`, in the order of time.
 pub fn draw(
     folder: &Folder,
-    snapshots: &[Snapshot],
+    (history, images): (&Path, &[PathBuf]),
     scene: &Scene,
     summary: &Summary,
     walls: &WallPanels,
 ) -> Written {
-    let histories =
-        history_charts(&folder.join(HISTORY), scene).map_err(writing(&folder.join(HISTORY)))?;
+    let histories = history_charts(history, scene).map_err(writing(history))?;
     let wall_loads = wall_charts(walls, scene);
-    let shown = snapshots.len().min(MOST_FRAMES);
+    let shown = images.len().min(MOST_FRAMES);
     let mut frames = Vec::new();
     for number in 1..=shown {
-        let snapshot = &snapshots[(number - 1) * (snapshots.len() - 1) / (shown - 1).max(1)];
-        let frame = read_frame(&folder.join(&format!("{}.vti", snapshot.fields)), scene)?;
+        let frame =
+            read_frame(&images[(number - 1) * (images.len() - 1) / (shown - 1).max(1)], scene)?;
         if number == shown && scene.output.pictures {
             for layer in frame.layers.iter().filter(|layer| PICTURED.contains(&layer.name.as_str()))
             {

@@ -13,7 +13,7 @@ use super::log::Log;
 use super::{Summary, WallPanels, illustration, samples, tables, vtk};
 
 pub const CHECKPOINT: &str = "checkpoint.bin";
-pub const HISTORY: &str = "history.csv";
+const HISTORY: &str = "history.csv";
 const PROBES: &str = "probes.csv";
 const SNAPSHOTS: &str = "snapshots";
 
@@ -35,11 +35,11 @@ const CLOSING_FILES: [&str; 10] = [
 ];
 
 /// A state that has been written.
-pub struct Snapshot {
+struct Snapshot {
     step: u64,
     time: f64,
     /// What comes before the ending of its fields' files, and before the names of its others.
-    pub fields: String,
+    fields: String,
     others: String,
 }
 
@@ -47,6 +47,10 @@ impl Snapshot {
     fn at_step(step: u64, time: f64) -> Self {
         let fields = format!("{SNAPSHOTS}/step_{step:08}");
         Self { step, time, others: format!("{fields}_"), fields }
+    }
+
+    fn image(&self) -> String {
+        format!("{}.vti", self.fields)
     }
 }
 
@@ -177,7 +181,7 @@ impl Recorder {
                 samples::write_distributions(file, simulation, &distributions)
             })?;
         }
-        folder.write(&format!("{}.vti", snapshot.fields), |file| {
+        folder.write(&snapshot.image(), |file| {
             vtk::write_image(file, grid, snapshot.time, &fields)
         })?;
 
@@ -195,9 +199,7 @@ impl Recorder {
                 )
             })?;
         }
-        folder.write("fields.pvd", |file| {
-            vtk::write_series(file, series(|snapshot| format!("{}.vti", snapshot.fields)))
-        })
+        folder.write("fields.pvd", |file| vtk::write_series(file, series(Snapshot::image)))
     }
 
     /// Puts the logs on the disk.
@@ -229,9 +231,10 @@ impl Recorder {
 
     /// Draws the report and the figures from the files written so far.
     pub fn illustrate(&self, scene: &Scene, summary: &Summary, walls: &WallPanels) -> Written {
-        self.files.as_ref().map_or(Ok(()), |files| {
-            illustration::draw(&files.folder, &files.snapshots, scene, summary, walls)
-        })
+        let Some(Files { folder, snapshots, .. }) = &self.files else { return Ok(()) };
+        let images: Vec<_> =
+            snapshots.iter().map(|snapshot| folder.join(&snapshot.image())).collect();
+        illustration::draw(folder, (&folder.join(HISTORY), &images), scene, summary, walls)
     }
 }
 

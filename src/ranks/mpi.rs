@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Transport;
+use super::transport::Transport;
 use crate::error::{Error, Result};
 
 /// How Open MPI, MPICH and Slurm tell a process how many were started, and which it is.
@@ -66,7 +66,7 @@ mod world {
     use mpi::topology::SimpleCommunicator;
     use mpi::traits::*;
 
-    use super::super::{Parcel, Transport};
+    use crate::ranks::transport::{Parcel, Transport};
     use crate::workers::lock;
 
     pub struct World {

@@ -1,12 +1,10 @@
-//! The edges of the domain and the bodies in it.
-
-use std::path::PathBuf;
+//! What lies beyond the domain's edges and on its bodies.
 
 use ron::value::RawValue;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::{Flow, Value, source};
+use super::{Flow, Value, syntax};
 use crate::error::{Error, Result};
 
 /// The four edges. Each is periodic unless given.
@@ -126,7 +124,7 @@ pub struct Parameters(Box<RawValue>);
 
 impl Parameters {
     pub(crate) fn parse<T: DeserializeOwned>(&self) -> ron::error::SpannedResult<T> {
-        source::options().from_str(self.0.get_ron())
+        syntax::options().from_str(self.0.get_ron())
     }
 }
 
@@ -166,81 +164,5 @@ impl Segment {
     /// A named part of an edge.
     pub fn new(name: impl Into<String>, range: (f64, f64), condition: Boundary) -> Self {
         Self { name: Some(name.into()), range: Some(range), condition }
-    }
-}
-
-/// A solid body: the cells whose centres lie in its shape.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Obstacle {
-    /// Its name in the loads. `obstacle_` and a number, unless given.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub name: Option<String>,
-    /// Where it is.
-    pub shape: Shape,
-    /// Its surface; specular unless given.
-    #[serde(default = "specular")]
-    pub wall: Boundary,
-}
-
-fn specular() -> Boundary {
-    Boundary::Specular
-}
-
-impl Obstacle {
-    /// A named body.
-    pub fn new(name: impl Into<String>, shape: Shape, wall: Boundary) -> Self {
-        Self { name: Some(name.into()), shape, wall }
-    }
-}
-
-/// The outline of an obstacle.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub enum Shape {
-    /// A disc.
-    #[non_exhaustive]
-    Circle {
-        /// Its middle.
-        center: (f64, f64),
-        /// Its radius.
-        radius: f64,
-    },
-    /// A box along the axes.
-    #[non_exhaustive]
-    Rectangle {
-        /// Its left and right sides.
-        x: (f64, f64),
-        /// Its bottom and top.
-        y: (f64, f64),
-    },
-    /// Corners in order, either way round: given here, or in a file.
-    #[non_exhaustive]
-    Polygon {
-        /// The corners.
-        #[serde(default)]
-        points: Vec<(f64, f64)>,
-        /// A CSV file with the columns `x` and `y`.
-        #[serde(default, skip_serializing_if = "Option::is_none")]
-        file: Option<PathBuf>,
-    },
-}
-
-impl Shape {
-    /// A disc.
-    pub fn circle(center: (f64, f64), radius: f64) -> Self {
-        Self::Circle { center, radius }
-    }
-
-    /// A box along the axes.
-    pub fn rectangle(x: (f64, f64), y: (f64, f64)) -> Self {
-        Self::Rectangle { x, y }
-    }
-
-    /// A polygon from its corners.
-    pub fn polygon(points: Vec<(f64, f64)>) -> Self {
-        Self::Polygon { points, file: None }
     }
 }

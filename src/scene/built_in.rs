@@ -1,14 +1,13 @@
 //! The files in `scenes/`, compiled in.
 
-use super::Scene;
-
 macro_rules! scenes {
     ($($name:literal),* $(,)?) => {
         &[$(($name, include_str!(concat!("../../scenes/", $name, ".ron")))),*]
     };
 }
 
-const SCENES: &[(&str, &str)] = scenes![
+/// Names and RON text.
+pub(super) const SCENES: &[(&str, &str)] = scenes![
     "order",
     "sod",
     "kelvin_helmholtz",
@@ -25,10 +24,3 @@ const SCENES: &[(&str, &str)] = scenes![
     "channel",
     "slit",
 ];
-
-impl Scene {
-    /// The name and RON text of each built-in scene.
-    pub fn built_ins() -> impl Iterator<Item = (&'static str, &'static str)> {
-        SCENES.iter().copied()
-    }
-}

@@ -1,4 +1,4 @@
-//! The gas, its collision model and its discrete velocities.
+//! The gas and its collision model.
 
 use serde::{Deserialize, Serialize};
 
@@ -125,77 +125,5 @@ impl Collisions {
     /// The Shakhov model.
     pub fn shakhov(prandtl: f64) -> Self {
         Self::Shakhov { prandtl }
-    }
-}
-
-/// The discrete velocities: the same rule along x and y, unless it is `PerAxis`.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub enum Velocities {
-    /// Chosen from the initial and boundary states.
-    #[default]
-    Auto,
-    /// The midpoints of equal parts of `[min, max]`.
-    #[non_exhaustive]
-    Uniform {
-        /// `-max` unless given.
-        #[serde(default, skip_serializing_if = "Option::is_none")]
-        min: Option<f64>,
-        /// The upper end.
-        max: f64,
-        /// Nodes per axis.
-        points: usize,
-    },
-    /// Few nodes for slow, smooth flows away from walls.
-    #[non_exhaustive]
-    GaussHermite {
-        /// Nodes per axis.
-        points: usize,
-        /// The temperature that the rule is made for; the scene's own unless given.
-        #[serde(default, skip_serializing_if = "Option::is_none")]
-        temperature: Option<f64>,
-        /// The middle of the nodes.
-        #[serde(default)]
-        center: f64,
-    },
-    /// A Gauss rule on each side of zero, for the jump that a wall puts there.
-    #[non_exhaustive]
-    HalfRange {
-        /// Nodes per axis, both signs together.
-        points: usize,
-        /// The temperature that the rule is made for; the scene's own unless given.
-        #[serde(default, skip_serializing_if = "Option::is_none")]
-        temperature: Option<f64>,
-    },
-    /// A rule for each axis.
-    #[non_exhaustive]
-    PerAxis {
-        /// The rule along x.
-        x: Box<Velocities>,
-        /// The rule along y.
-        y: Box<Velocities>,
-    },
-}
-
-impl Velocities {
-    /// Evenly spaced over `[-max, max]`.
-    pub fn uniform(max: f64, points: usize) -> Self {
-        Self::Uniform { min: None, max, points }
-    }
-
-    /// Gauss–Hermite nodes about zero.
-    pub fn gauss_hermite(points: usize) -> Self {
-        Self::GaussHermite { points, temperature: None, center: 0.0 }
-    }
-
-    /// Half-range Gauss–Hermite nodes.
-    pub fn half_range(points: usize) -> Self {
-        Self::HalfRange { points, temperature: None }
-    }
-
-    /// One rule along x and another along y.
-    pub fn per_axis(x: Self, y: Self) -> Self {
-        Self::PerAxis { x: Box::new(x), y: Box::new(y) }
     }
 }

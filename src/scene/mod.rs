@@ -7,20 +7,30 @@ mod boundaries;
 mod built_in;
 mod domain;
 mod gas;
+mod obstacles;
+mod origin;
+mod output;
+mod regimes;
 mod source;
+mod syntax;
 mod time;
 mod value;
+mod velocities;
 
-pub use boundaries::{Boundaries, Boundary, Obstacle, Parameters, Segment, Shape};
-pub use domain::{Flow, Grid, Indicator, Mode, Regimes};
-pub use gas::{Collisions, Gas, Tau, Velocities, Viscosity};
-pub use time::{Butcher, Coupling, Line, Output, Point, Scheme, Step, Time};
+pub use boundaries::{Boundaries, Boundary, Parameters, Segment};
+pub use domain::{Flow, Grid};
+pub use gas::{Collisions, Gas, Tau, Viscosity};
+pub use obstacles::{Obstacle, Shape};
+pub use output::{Line, Output, Point};
+pub use regimes::{Indicator, Mode, Regimes};
+pub use time::{Butcher, Coupling, Scheme, Step, Time};
 pub use value::Value;
+pub use velocities::Velocities;
 
 use serde::{Deserialize, Serialize};
 
-/// The newest scene format that this release reads, and the one that it writes.
-pub(crate) const VERSION: u32 = 1;
+use origin::Origin;
+use syntax::VERSION;
 
 /// One problem to solve.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -61,7 +71,7 @@ pub struct Scene {
     #[serde(default)]
     pub output: Output,
     #[serde(skip)]
-    origin: source::Origin,
+    origin: Origin,
 }
 
 fn first_version() -> u32 {
@@ -85,7 +95,7 @@ impl Scene {
             regimes: Regimes::default(),
             time: Time::until(end),
             output: Output::default(),
-            origin: source::Origin::default(),
+            origin: Origin::default(),
         }
     }
 }

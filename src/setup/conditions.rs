@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::Rule;
+use super::rule::Rule;
 use super::values::{Check, Inputs};
 use crate::boundary::{self, BoundaryCondition};
 use crate::error::{InputError, Result};

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::survey::Survey;
-use super::{AxisRule, Budget, RegimePolicy, Speeds, Stepping, Warnings};
+use super::velocities::AxisRule;
+use super::{Budget, RegimePolicy, Speeds, Stepping, Warnings};
 use crate::cells::Physics;
 use crate::error::bytes_text;
 use crate::geometry::Grid;

@@ -2,8 +2,8 @@
 
 use glam::DVec2;
 
+use super::rule::{Rule, interval};
 use super::values::{Check, FlowProfile, Inputs};
-use super::{Rule, require};
 use crate::error::{InputError, Result};
 use crate::geometry::{Grid, Site};
 use crate::input::Formula;
@@ -12,19 +12,6 @@ use crate::scene::{Boundary, Scene};
 
 /// Sites are counted in 32 bits, margins and ghosts included.
 const MOST_CELLS: usize = 400_000_000;
-
-pub(super) fn interval(field: &str, (from, to): (f64, f64)) -> Result<()> {
-    require(&format!("{field}.0"), from, Rule::Finite)?;
-    require(&format!("{field}.1"), to, Rule::Finite)?;
-    if to - from < 1e-30 {
-        return Err(InputError::new(
-            field,
-            format!("must run from low to high, but runs from {from:?} to {to:?}"),
-        )
-        .into());
-    }
-    Ok(())
-}
 
 pub(super) fn empty_grid(scene: &Scene) -> Result<Grid> {
     let (grid, edges) = (&scene.grid, &scene.boundaries);

@@ -1,6 +1,6 @@
 //! The gas that a scene names.
 
-use super::{Rule, require};
+use super::rule::{Rule, require};
 use crate::error::{InputError, Result};
 use crate::physics::{CollisionModel, Gas, PowerLaw};
 use crate::scene::{self, Collisions, Scene, Viscosity};

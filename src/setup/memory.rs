@@ -2,7 +2,6 @@
 
 use bevy_ecs::prelude::Resource;
 
-use super::Context;
 use crate::error::{Error, Result, WHOLE_SCENE};
 
 /// What any cell costs, with its share of the output. `cargo bench` measures it.
@@ -21,14 +20,9 @@ pub(crate) struct Budget {
 }
 
 impl Budget {
-    pub(super) fn new(context: &Context, distribution_len: usize, passes: usize) -> Self {
+    pub(super) fn new(limit: u64, ranks: usize, distribution_len: usize, passes: usize) -> Self {
         let distribution_bytes = (size_of::<f64>() * distribution_len + 128) as u64;
-        Self {
-            limit: context.memory_limit,
-            ranks: context.ranks as u64,
-            distribution_bytes,
-            passes: passes as u64,
-        }
+        Self { limit, ranks: ranks as u64, distribution_bytes, passes: passes as u64 }
     }
 
     /// What the machine, or the container that this runs in, has free.

@@ -1,6 +1,6 @@
 //! Checks what a scene asks to have written, before a long run finds out.
 
-use super::{Rule, require};
+use super::rule::{Rule, require};
 use crate::error::{InputError, Result};
 use crate::geometry::Grid;
 use crate::scene::Scene;

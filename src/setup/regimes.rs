@@ -2,8 +2,9 @@
 
 use bevy_ecs::prelude::Resource;
 
+use super::rule::{Rule, require};
 use super::survey::Survey;
-use super::{Rule, Surfaces, Warnings, require};
+use super::{Surfaces, Warnings};
 use crate::boundary::BoundaryKind;
 use crate::error::Result;
 use crate::geometry::Cell;

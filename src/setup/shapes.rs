@@ -2,9 +2,8 @@
 
 use glam::DVec2;
 
-use super::domain::interval;
+use super::rule::{Rule, interval, require};
 use super::values::Inputs;
-use super::{Rule, require};
 use crate::error::{InputError, Result};
 use crate::geometry::Outline;
 use crate::scene::Shape;

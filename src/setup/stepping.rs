@@ -1,18 +1,18 @@
-//! The time scheme, the size of a step, and the times that steps land on.
+//! The size of a step, and the times that steps land on.
 
 use bevy_ecs::prelude::Resource;
 use glam::DVec2;
 
+use super::Warnings;
+use super::rule::{Rule, require};
 use super::survey::Survey;
-use super::{Rule, Warnings, require};
 use crate::cells::Physics;
 use crate::error::{InputError, Result};
 use crate::geometry::Grid;
 use crate::numerics::stability::Stability;
 use crate::numerics::tableau::{Pass, Tableau};
-use crate::scene::{Butcher, Coupling, Scene, Scheme, Step, Time};
+use crate::scene::{Coupling, Regimes, Scene, Step};
 
-const MOST_STAGES: usize = 12;
 const MOST_SNAPSHOTS: f64 = 100_000.0;
 /// Of the linear limit. Only the outermost nodes, which hold next to no gas, move that fast.
 const KINETIC_SAFETY: f64 = 0.95;
@@ -52,63 +52,6 @@ pub(crate) struct Stepping {
     force_rate: f64,
     output_times: Vec<f64>,
     output_every: Option<f64>,
-}
-
-pub(super) fn tableau(time: &Time) -> Result<Tableau> {
-    require("time.end", time.end, Rule::Positive)?;
-    let (explicit, implicit) = match &time.scheme {
-        Scheme::Ars111 => return Ok(Tableau::ars111()),
-        Scheme::Ars222 => return Ok(Tableau::ars222()),
-        Scheme::Ars233 => return Ok(Tableau::ars233()),
-        Scheme::Ars443 => return Ok(Tableau::ars443()),
-        Scheme::Custom { explicit, implicit } => (explicit, implicit),
-    };
-    let stages = explicit.b.len();
-    let tableau = Tableau {
-        explicit: rows("explicit", explicit, stages)?,
-        implicit: rows("implicit", implicit, stages)?,
-    };
-    if tableau.order() == 0 {
-        return Err(InputError::new(
-            "time.scheme",
-            "the weights `b` of each tableau must add up to 1, to nine digits",
-        )
-        .into());
-    }
-    Ok(tableau)
-}
-
-fn rows(name: &str, butcher: &Butcher, stages: usize) -> Result<Vec<Vec<f64>>> {
-    let field = format!("time.scheme.{name}");
-    if !(1..=MOST_STAGES).contains(&stages)
-        || butcher.a.len() != stages
-        || butcher.b.len() != stages
-    {
-        let message = format!(
-            "both tableaux need a row of `a` and a weight `b` for each stage, from 1 to {MOST_STAGES} of them"
-        );
-        return Err(InputError::new(field, message).into());
-    }
-    let mut rows = Vec::new();
-    for (number, row) in butcher.a.iter().chain([&butcher.b]).enumerate() {
-        let field =
-            if number < stages { format!("{field}.a.{number}") } else { format!("{field}.b") };
-        row.iter().try_for_each(|&entry| require(&field, entry, Rule::Finite).map(drop))?;
-        let (free, where_) =
-            if name == "explicit" { (number, "on or above") } else { (number + 1, "above") };
-        if row.iter().skip(free).any(|&entry| entry != 0.0) {
-            return Err(InputError::new(
-                field,
-                format!("the {name} tableau can have nothing {where_} its diagonal"),
-            )
-            .into());
-        }
-        if row.get(number).is_some_and(|&diagonal| diagonal < 0.0) {
-            return Err(InputError::new(field, "a diagonal entry cannot be negative").into());
-        }
-        rows.push((0..stages).map(|column| row.get(column).copied().unwrap_or(0.0)).collect());
-    }
-    Ok(rows)
 }
 
 /// The share of the open-space stability limit that holds in a gap of this many cells beside a wall.
@@ -181,7 +124,7 @@ impl Stepping {
             output_times: output.times.clone(),
             output_every: output.every,
         };
-        if scene.regimes != crate::scene::Regimes::Fluid
+        if scene.regimes != Regimes::Fluid
             && stepping.stability.kinetic_step(node_rate, survey.collision_time.min)
                 < 1e-4 / node_rate
         {

@@ -4,7 +4,7 @@ use bevy_ecs::prelude::Resource;
 use glam::DVec2;
 
 use super::conditions::{Condition, Registry, condition};
-use super::domain::interval;
+use super::rule::interval;
 use super::shapes::outline;
 use super::values::{Check, Inputs};
 use crate::boundary::{self, BoundaryCondition, Face};

@@ -7,48 +7,13 @@ use std::rc::Rc;
 use glam::DVec2;
 
 use super::Warnings;
+use super::rule::{Rule, require};
 use crate::boundary::Profile;
 use crate::error::{InputError, Result};
 use crate::geometry::Grid;
 use crate::input::{Formula, Table};
 use crate::physics::State;
 use crate::scene::{Flow, Scene, Value};
-
-/// What a number must be.
-#[derive(Clone, Copy)]
-pub(super) enum Rule {
-    Finite,
-    Positive,
-    NotNegative,
-    Fraction,
-}
-
-/// CWENO forms sixth powers, so values much past this would overflow or vanish.
-const LARGEST: f64 = 1e30;
-
-impl Rule {
-    /// `place` says where the value was found, for the message.
-    #[inline]
-    pub fn check(self, field: &str, value: f64, place: impl Fn() -> String) -> Result<()> {
-        let wanted = match self {
-            _ if !value.is_finite() => "a finite number",
-            Self::Positive if value <= 0.0 => "positive",
-            Self::NotNegative if value < 0.0 => "zero or more",
-            Self::Fraction if !(0.0..=1.0).contains(&value) => "between 0 and 1",
-            Self::Positive if value < 1.0 / LARGEST => "at least 1e-30",
-            _ if value.abs() > LARGEST => "at most 1e30 in size",
-            _ => return Ok(()),
-        };
-        let mut error =
-            InputError::new(field, format!("must be {wanted}, but is {value:?}{}", place()));
-        if value.is_nan() && !place().is_empty() {
-            error = error.hint("the value is undefined there: look for 0/0, or a root or logarithm of a negative number");
-        } else if value <= 0.0 && field.ends_with("temperature") {
-            error = error.hint("temperatures are absolute: kelvin in SI");
-        }
-        Err(error.into())
-    }
-}
 
 /// A profile, to be held against its rule wherever it is used.
 #[derive(Clone)]
@@ -166,7 +131,7 @@ impl<'a> Inputs<'a> {
         checks: &mut Vec<Check>,
     ) -> Result<Profile> {
         let profile = match value {
-            Value::Number(number) => Profile::from(super::require(field, *number, rule)?),
+            Value::Number(number) => Profile::from(require(field, *number, rule)?),
             Value::Formula(text) => {
                 let formula = Self::formula(field, text)?;
                 self.uses_time |= formula.uses_time();

@@ -5,8 +5,8 @@ use std::fmt;
 use glam::DVec2;
 use serde::{Deserialize, Serialize};
 
+use super::rule::{Rule, require};
 use super::survey::Survey;
-use super::{Rule, require};
 use crate::error::{InputError, Result};
 use crate::geometry::Grid;
 use crate::physics::{Axis, Gas};

@@ -2,18 +2,18 @@
 
 use std::fmt;
 use std::ops::{Deref, DerefMut};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use bytes::BytesMut;
 use zerocopy::FromBytes;
 
 use super::LINE;
-use super::arena::{Arena, Stock, zeroed};
+use super::arena::{Arena, Store, zeroed};
 
 pub(crate) struct Aligned {
     bytes: BytesMut,
     /// Where the memory goes back to, if not to the allocator.
-    home: Option<Arc<Mutex<Stock>>>,
+    home: Option<Arc<Store>>,
 }
 
 impl Aligned {
@@ -22,7 +22,7 @@ impl Aligned {
     }
 
     pub fn zeros_in(arena: &Arena) -> Self {
-        Self { bytes: arena.zeros(), home: Some(arena.stock.clone()) }
+        Self { bytes: arena.zeros(), home: Some(arena.store.clone()) }
     }
 
     pub fn copy_of(values: &[f64]) -> Self {
@@ -35,8 +35,7 @@ impl Aligned {
 impl Drop for Aligned {
     fn drop(&mut self) {
         if let Some(home) = &self.home {
-            let mut stock = home.lock().unwrap_or_else(PoisonError::into_inner);
-            stock.returned.push(std::mem::take(&mut self.bytes));
+            home.take_back(std::mem::take(&mut self.bytes));
         }
     }
 }

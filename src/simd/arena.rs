@@ -4,7 +4,7 @@
 //! those page walks: a kinetic step is 7% faster where the system gives them only on request.
 
 use std::fmt;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use bytes::{Buf, BytesMut};
 
@@ -19,23 +19,36 @@ const LATER_SLAB: usize = 16 * HUGE_PAGE;
 
 pub(crate) struct Arena {
     array_bytes: usize,
-    pub(super) stock: Arc<Mutex<Stock>>,
+    pub(super) store: Arc<Store>,
 }
 
 #[derive(Default)]
-pub(super) struct Stock {
+pub(super) struct Store(Mutex<Stock>);
+
+#[derive(Default)]
+struct Stock {
     /// What is left of the last slab, if there has been one.
     uncut: Option<BytesMut>,
-    pub returned: Vec<BytesMut>,
+    returned: Vec<BytesMut>,
+}
+
+impl Store {
+    fn stock(&self) -> MutexGuard<'_, Stock> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn take_back(&self, array: BytesMut) {
+        self.stock().returned.push(array);
+    }
 }
 
 impl Arena {
     pub fn new(length: usize) -> Self {
-        Self { array_bytes: length * size_of::<f64>(), stock: Arc::default() }
+        Self { array_bytes: length * size_of::<f64>(), store: Arc::default() }
     }
 
     pub(super) fn zeros(&self) -> BytesMut {
-        let mut stock = self.stock.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut stock = self.store.stock();
         match stock.returned.pop() {
             Some(mut bytes) => {
                 bytes.fill(0);
@@ -63,7 +76,7 @@ impl Arena {
 impl Clone for Arena {
     /// An empty one, so that a copy of a velocity grid keeps no simulation's memory alive.
     fn clone(&self) -> Self {
-        Self { array_bytes: self.array_bytes, stock: Arc::default() }
+        Self { array_bytes: self.array_bytes, store: Arc::default() }
     }
 }
 

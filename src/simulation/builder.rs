@@ -1,4 +1,4 @@
-//! Builds a simulation's world from a scene.
+//! Sets a scene up, with the options that are no part of it.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -7,25 +7,17 @@ use bevy_ecs::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::Simulation;
 use super::checkpoint::Stored;
+use super::{Simulation, world};
 use crate::boundary::BoundaryCondition;
-use crate::cells::lifecycle::{self, Blueprint};
+use crate::cells::CellIndex;
 use crate::cells::record::{Carrier, Carriers};
-use crate::cells::{CellIndex, FaceLoad, FaceNumber, Physics, States};
 use crate::error::{Error, Result};
-use crate::geometry::{Grid, Site};
 use crate::ranks::Ranks;
 use crate::scene::Scene;
-use crate::setup::{
-    Budget, Choices, Context, Derived, Factory, Initial, Problem, RegimePolicy, Registry,
-};
+use crate::setup::{Budget, Choices, Context, Derived, Factory, Problem, Registry};
 use crate::simd::Simd;
-use crate::systems::exchange::Post;
-use crate::systems::{
-    self, BodyForce, Clock, Failure, Limited, Pinned, Scratches, Steadiness, Tally, Trouble,
-    balance, migration,
-};
+use crate::systems::{Tally, migration};
 use crate::workers::Workers;
 
 const MOST_THREADS: usize = 1024;
@@ -44,9 +36,15 @@ pub struct Builder {
     checkpoint: Option<PathBuf>,
 }
 
-impl Builder {
-    pub(super) fn new(scene: &Scene) -> Self {
-        Self {
+impl Simulation {
+    /// Sets a scene up to run on all cores. [`builder`](Self::builder) has the options.
+    pub fn new(scene: &Scene) -> Result<Self> {
+        Self::builder(scene).build()
+    }
+
+    /// Starts setting a scene up.
+    pub fn builder(scene: &Scene) -> Builder {
+        Builder {
             scene: scene.clone(),
             threads: None,
             simd: Simd::default(),
@@ -57,7 +55,9 @@ impl Builder {
             checkpoint: None,
         }
     }
+}
 
+impl Builder {
     /// Uses this many threads. The default is one per core, or just one as one of several ranks.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: Some(threads), ..self }
@@ -157,87 +157,14 @@ impl Builder {
         let Problem { derived, choices, data_checksum, .. } = &problem;
         let (derived, choices, data_checksum) = (derived.clone(), *choices, *data_checksum);
         let (mut world, initial) =
-            empty_world(problem, ranks.agree(self.workers())?, ranks.clone(), self.carriers);
+            world::empty(problem, ranks.agree(self.workers())?, ranks.clone(), self.carriers);
         match &mut stored {
             Some(stored) => stored.fill(&mut world, data_checksum)?,
-            None => fill(&mut world, &initial),
+            None => world::fill(&mut world, &initial),
         }
         migration::settle_in(&mut world);
         world.resource_mut::<Tally>().kinetic_now =
             ranks.sum([world.resource::<CellIndex>().kinetic_cells as i128])[0] as u64;
         Ok(Simulation { world, scene: self.scene, derived, choices, data_checksum })
-    }
-}
-
-/// A world with everything but its cells.
-fn empty_world(
-    problem: Problem,
-    workers: Workers,
-    ranks: Ranks,
-    carriers: Carriers,
-) -> (World, Initial) {
-    let Problem {
-        grid,
-        physics,
-        surfaces,
-        initial,
-        acceleration,
-        regimes,
-        stepping,
-        budget,
-        warnings,
-        ..
-    } = problem;
-    let mut world = World::new();
-    world.register_bundle::<lifecycle::OwnParts>();
-    let mut index = CellIndex::new(&grid);
-    index.faces = world
-        .spawn_batch((0..grid.faces.len()).map(|number| (FaceNumber(number), FaceLoad::default())))
-        .collect();
-    let pinning = grid.faces.iter().filter(|face| {
-        regimes.may_be_kinetic(&physics.gas) && surfaces.0[face.surface].condition.needs_kinetic()
-    });
-    let mut blueprint = Blueprint::new(&physics, stepping.passes.len());
-    blueprint.sources = acceleration.is_some();
-
-    macro_rules! insert {
-        ($($resource:expr),* $(,)?) => { $(world.insert_resource($resource);)* };
-    }
-    insert!(
-        Pinned(pinning.map(|face| face.site).collect()),
-        States::new(&grid),
-        Scratches::new(&workers, &physics),
-        BodyForce(acceleration)
-    );
-    insert!(
-        index, blueprint, grid, physics, surfaces, regimes, stepping, budget, warnings, workers,
-        ranks, carriers
-    );
-    insert!(
-        Clock::default(),
-        Failure::default(),
-        Limited::default(),
-        Trouble::default(),
-        Post::default(),
-        Tally::default(),
-        Steadiness::default()
-    );
-    systems::schedule::install(&mut world);
-    (world, initial)
-}
-
-fn fill(world: &mut World, initial: &Initial) {
-    let (policy, pinned) =
-        (*world.resource::<RegimePolicy>(), world.resource::<Pinned>().0.clone());
-    let is_kinetic = |grid: &Grid, site: Site| {
-        policy.starts_kinetic(&grid.cell(site)) || pinned.binary_search(&site).is_ok()
-    };
-    let own = balance::share_out(world, is_kinetic);
-    let gas = world.resource::<Physics>().gas.clone();
-    lifecycle::spawn(world, &own, |centre| gas.conserved(&initial.state(centre)));
-    for site in own {
-        if is_kinetic(world.resource(), site) {
-            lifecycle::switch(world, site);
-        }
     }
 }

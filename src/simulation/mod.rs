@@ -6,6 +6,7 @@ mod extend;
 mod fields;
 mod history;
 mod loads;
+mod world;
 
 use std::ops::ControlFlow;
 
@@ -58,16 +59,6 @@ pub struct Statistics {
 }
 
 impl Simulation {
-    /// Sets a scene up to run on all cores. [`builder`](Self::builder) has the options.
-    pub fn new(scene: &Scene) -> Result<Self> {
-        Self::builder(scene).build()
-    }
-
-    /// Starts setting a scene up.
-    pub fn builder(scene: &Scene) -> Builder {
-        Builder::new(scene)
-    }
-
     /// Takes one step, even past the scene's end. On an error the time and each cell's mass,
     /// momentum and energy are as before.
     pub fn step(&mut self) -> Result<()> {

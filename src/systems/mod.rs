@@ -11,6 +11,7 @@ mod coupling;
 pub(crate) mod exchange;
 mod fluid_fluxes;
 mod fluid_update;
+mod frozen_fluxes;
 mod indicator;
 mod kinetic_faces;
 mod kinetic_update;

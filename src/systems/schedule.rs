@@ -114,7 +114,7 @@ pub(crate) fn install(world: &mut World) {
         slots::own(Stg::Sources, sources::reset),
         slots::own(
             Stg::StageUpdate,
-            (limiter::freeze_fluxes, kinetic_update::update, fluid.chain()).chain(),
+            (frozen_fluxes::freeze, kinetic_update::update, fluid.chain()).chain(),
         ),
         slots::own(Stg::Coupling, coupling::finish_kinetic_stage),
     ));

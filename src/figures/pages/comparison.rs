@@ -1,16 +1,16 @@
 //! The page that compares the modes.
 
-use super::super::comparison::ModeRun;
-use super::super::numbers::significant;
-use super::super::raster::comparison_png;
-use super::html::{escape, page};
 use base64::prelude::{BASE64_STANDARD, Engine};
+
+use super::html::{escape, page};
+use crate::figures::comparison::ModeRun;
+use crate::figures::numbers::significant;
+use crate::figures::raster::comparison_png;
 
 /// A self-contained page with a table of times, speed-ups and distances and the comparison figure
 /// of each named layer.
 pub fn comparison_html(runs: &[ModeRun], reference: usize, layers: &[&str], title: &str) -> String {
-    let (reference_mode, reference_seconds) =
-        runs.get(reference).map_or(("the reference", f64::NAN), |run| (&run.mode, run.seconds));
+    let ModeRun { mode: reference_mode, seconds: reference_seconds, .. } = &runs[reference];
     let figure = |layer: &&str| {
         let png = BASE64_STANDARD.encode(comparison_png(runs, reference, layer, title));
         let name = escape(&layer.replace('_', " "));
@@ -21,7 +21,7 @@ pub fn comparison_html(runs: &[ModeRun], reference: usize, layers: &[&str], titl
     let body = format!(
         include_str!("comparison.html"),
         reference = escape(reference_mode),
-        rows = runs.iter().map(|run| table_row(run, reference_seconds)).collect::<String>(),
+        rows = runs.iter().map(|run| table_row(run, *reference_seconds)).collect::<String>(),
         figures = layers.iter().map(figure).collect::<String>(),
     );
     page(title, &body, include_str!("comparison.js"))
@@ -43,8 +43,8 @@ fn table_row(run: &ModeRun, reference_seconds: f64) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::super::super::samples::{HOSTILE, frame, run};
     use super::*;
+    use crate::figures::samples::{HOSTILE, frame, run};
 
     #[test]
     fn the_table_gives_the_speed_up_over_the_reference() {

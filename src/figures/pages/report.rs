@@ -1,9 +1,9 @@
 //! The page that reports on one run.
 
-use super::super::chart::Chart;
-use super::super::frame::Frame;
 use super::html::{escape, page, script_json};
 use super::report_data::ReportData;
+use crate::figures::chart::Chart;
+use crate::figures::frame::Frame;
 
 pub struct Report {
     pub title: String,
@@ -46,8 +46,8 @@ fn notice(class: &str, heading: &str, messages: &[String]) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::super::super::samples::{HOSTILE, chart, frame};
     use super::*;
+    use crate::figures::samples::{HOSTILE, chart, frame};
 
     fn page_with_every_text(text: &str) -> String {
         let text = || text.to_owned();

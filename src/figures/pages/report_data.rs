@@ -1,14 +1,15 @@
 //! The data of the report in the form its script draws from. Ranges, ticks and colours are settled
 //! here, so that the page and the PNG figures agree.
 
-use super::super::axis::{Axis, Tick, bounds, is_drawable};
-use super::super::chart::{Chart, Line};
-use super::super::colors::{ColorScale, NOT_FINITE, Rgb, band_color, line_color, regime_color};
-use super::super::frame::{CellKind, Direction, Frame, Layer};
-use super::super::profile::{profile, profile_direction};
-use super::super::reduction::cells_within;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::Serialize;
+
+use crate::figures::axis::{Axis, Direction, Tick, bounds, is_drawable};
+use crate::figures::chart::{Chart, Line};
+use crate::figures::colors::{ColorScale, NOT_FINITE, Rgb, band_color, line_color, regime_color};
+use crate::figures::frame::{CellKind, Frame, Layer};
+use crate::figures::profile::{profile, profile_direction};
+use crate::figures::reduction::cells_within;
 
 /// With ten layers a cell takes 21 bytes, or 28 in base64.
 const CELLS_PER_PAGE: usize = 500_000;
@@ -273,8 +274,8 @@ impl LineData {
 
 #[cfg(test)]
 mod tests {
-    use super::super::super::samples::frame;
     use super::*;
+    use crate::figures::samples::frame;
 
     fn levels(layer: &LayerData) -> Vec<u16> {
         let bytes = BASE64_STANDARD.decode(&layer.levels).unwrap();

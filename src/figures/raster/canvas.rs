@@ -1,9 +1,11 @@
 //! A white image to draw rectangles, lines and text on.
 
-use super::super::colors::Rgb;
-use ab_glyph::{Font, FontRef, Glyph, PxScale, ScaleFont, point};
 use std::sync::LazyLock;
+
+use ab_glyph::{Font, FontRef, Glyph, PxScale, ScaleFont, point};
 use tiny_skia::{FillRule, LineJoin, Paint, PathBuilder, Pixmap, Stroke, StrokeDash, Transform};
+
+use crate::figures::colors::Rgb;
 
 pub const INK: Rgb = [30, 30, 30];
 pub const LINE_WIDTH: f32 = 3.5;

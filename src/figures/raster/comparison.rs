@@ -1,9 +1,5 @@
 //! One figure of the same field from several runs.
 
-use super::super::colors::ColorScale;
-use super::super::comparison::{ModeRun, difference, single_layer};
-use super::super::frame::{Direction, Frame};
-use super::super::profile::{profile, profile_direction, profile_plot};
 use super::canvas::{Anchor, Rect};
 use super::decoration::{
     COLOR_BAR_HEIGHT, FONT_SIZE, Legend, PADDING, TITLE_HEIGHT, X_AXIS_HEIGHT, color_bar_width,
@@ -11,6 +7,11 @@ use super::decoration::{
 };
 use super::map::{Map, map_notes, map_size, not_finite_swatch, regime_swatches};
 use super::plot::plots_png;
+use crate::figures::axis::Direction;
+use crate::figures::colors::ColorScale;
+use crate::figures::comparison::{ModeRun, difference, single_layer};
+use crate::figures::frame::Frame;
+use crate::figures::profile::{profile, profile_direction, profile_plot};
 
 const WIDTH: f64 = 1800.0;
 const MOST_MAP_HEIGHT: f64 = 700.0;
@@ -22,10 +23,6 @@ const ROW_GAP: f64 = 30.0;
 /// Wide domains get a row per run instead of a column, and runs that vary along one direction only
 /// share two line plots.
 pub fn comparison_png(runs: &[ModeRun], reference: usize, layer: &str, title: &str) -> Vec<u8> {
-    if reference >= runs.len() {
-        return titled_canvas(WIDTH, TITLE_HEIGHT, title, &["no reference run".to_owned()])
-            .into_png();
-    }
     let direction = profile_direction(&runs.iter().map(|run| &run.frame).collect::<Vec<_>>());
     let mut fields: Vec<Frame> = runs.iter().map(|run| single_layer(&run.frame, layer)).collect();
     if let Some(direction) = direction {
@@ -176,10 +173,10 @@ impl Grid {
 
 #[cfg(test)]
 mod tests {
-    use super::super::super::colors::{line_color, regime_color};
-    use super::super::super::frame::CellKind;
-    use super::super::super::samples::{Picture, frame, run};
     use super::*;
+    use crate::figures::colors::{line_color, regime_color};
+    use crate::figures::frame::CellKind;
+    use crate::figures::samples::{Picture, frame, run};
 
     fn picture(hybrid: Frame, kinetic: Frame) -> Picture {
         let runs = [run("hybrid", 1.0, hybrid), run("kinetic", 8.0, kinetic)];

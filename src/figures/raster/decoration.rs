@@ -1,9 +1,8 @@
 //! What surrounds the data: title, axes, colour bar and legend.
 
-use super::super::axis::{Axis, Tick};
-use super::super::colors::{ColorScale, Rgb};
-use super::super::frame::Direction;
 use super::canvas::{Anchor, Canvas, INK, Rect, shortened, text_width};
+use crate::figures::axis::{Axis, Direction, Tick};
+use crate::figures::colors::{ColorScale, Rgb};
 
 pub const FONT_SIZE: f64 = 26.0;
 pub const PADDING: f64 = 30.0;

@@ -1,10 +1,12 @@
 //! The cells of a frame as a picture.
 
-use super::super::colors::{ColorScale, NOT_FINITE, Rgb, regime_color};
-use super::super::frame::{CellKind, Direction, Frame, Layer};
+use std::ops::Range;
+
 use super::canvas::{Canvas, Rect};
 use super::decoration::{Side, Swatch, draw_border, draw_x_axis, draw_y_axis};
-use std::ops::Range;
+use crate::figures::axis::Direction;
+use crate::figures::colors::{ColorScale, NOT_FINITE, Rgb, regime_color};
+use crate::figures::frame::{CellKind, Frame, Layer};
 
 /// A frame with a colour for each cell.
 pub struct Map<'a> {

@@ -1,13 +1,14 @@
 //! Line plots as a picture.
 
-use super::super::chart::Plot;
-use super::super::colors::{Rgb, band_color};
-use super::super::frame::{CellKind, Direction};
 use super::canvas::{Canvas, Rect};
 use super::decoration::{
     Legend, PADDING, Side, Swatch, TITLE_HEIGHT, X_AXIS_HEIGHT, draw_border, draw_x_axis,
     draw_y_axis, ticks, titled_canvas, x_axis_overhang, y_axis_width,
 };
+use crate::figures::axis::Direction;
+use crate::figures::chart::Plot;
+use crate::figures::colors::{Rgb, band_color};
+use crate::figures::frame::CellKind;
 
 const WIDTH: f64 = 1500.0;
 const GAP: f64 = 44.0;

@@ -1,9 +1,5 @@
 //! Figures of one field, one regime map or one chart.
 
-use super::super::chart::Chart;
-use super::super::colors::ColorScale;
-use super::super::frame::{CellKind, Direction, Frame, Layer};
-use super::super::profile::profile_plot;
 use super::canvas::Rect;
 use super::decoration::{
     COLOR_BAR_HEIGHT, Legend, PADDING, Swatch, TITLE_HEIGHT, X_AXIS_HEIGHT, color_bar_width,
@@ -11,6 +7,11 @@ use super::decoration::{
 };
 use super::map::{Map, map_notes, map_size, not_finite_swatch, regime_swatches};
 use super::plot::plots_png;
+use crate::figures::axis::Direction;
+use crate::figures::chart::Chart;
+use crate::figures::colors::ColorScale;
+use crate::figures::frame::{CellKind, Frame, Layer};
+use crate::figures::profile::profile_plot;
 
 const WIDTH: f64 = 1500.0;
 const MOST_MAP_HEIGHT: f64 = 1200.0;
@@ -92,9 +93,9 @@ fn map_png(
 
 #[cfg(test)]
 mod tests {
-    use super::super::super::colors::{NOT_FINITE, band_color, line_color};
-    use super::super::super::samples::{HOSTILE, Picture, chart, frame};
     use super::*;
+    use crate::figures::colors::{NOT_FINITE, band_color, line_color};
+    use crate::figures::samples::{HOSTILE, Picture, chart, frame};
 
     fn density_picture(frame: &Frame) -> Picture {
         Picture::decode(&field_png(frame, &frame.layers[0], HOSTILE))

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::FormulaError;
+use super::error::FormulaError;
 
 /// Longer symbols come before their prefixes.
 const SYMBOLS: [&str; 18] = [
@@ -80,7 +80,7 @@ fn number(text: &str, start: usize) -> Result<f64, FormulaError> {
 fn unexpected_character(character: char, start: usize) -> FormulaError {
     let message = format!("unexpected character `{}`", character.escape_debug());
     let error = FormulaError::new(message, start..start + character.len_utf8());
-    error.clone().with_hint(match character {
+    let hint = match character {
         '=' => "compare with `==`, `<=` or `>=`; a formula needs no `name =` in front",
         '&' => "write `&&` or `and`",
         '|' => "write `||` or `or`; an absolute value is `abs(x)`",
@@ -94,5 +94,6 @@ fn unexpected_character(character: char, start: usize) -> FormulaError {
         '≤' | '≥' | '≠' => "write `<=`, `>=` or `!=`",
         'π' => "write `pi`",
         _ => return error,
-    })
+    };
+    error.with_hint(hint)
 }

@@ -1,19 +1,14 @@
 //! Formulas in `x`, `y` and `t`, such as `1 + 0.1*exp(-y^2)` or `0 < x < 1 and y > 0`.
 
+mod error;
 mod lexer;
 mod parser;
 mod program;
 #[cfg(test)]
 mod tests;
 
-use std::ops::Range;
-
+use error::FormulaError;
 use program::Program;
-
-/// How deep parentheses, calls, signs and powers may nest.
-pub const MAX_FORMULA_DEPTH: usize = 64;
-/// The longest formula.
-pub const MAX_FORMULA_BYTES: usize = 4096;
 
 /// A compiled formula.
 #[derive(Clone, Debug)]
@@ -35,26 +30,5 @@ impl Formula {
     /// Whether the formula mentions `t`.
     pub fn uses_time(&self) -> bool {
         self.program.uses_time()
-    }
-}
-
-/// Why a text is not a formula.
-#[derive(Clone, Debug, PartialEq)]
-pub struct FormulaError {
-    /// What is wrong.
-    pub message: String,
-    /// What to write instead.
-    pub hint: Option<String>,
-    /// The bytes of the text at fault; empty when something is missing at the end.
-    pub span: Range<usize>,
-}
-
-impl FormulaError {
-    fn new(message: impl Into<String>, span: Range<usize>) -> Self {
-        FormulaError { message: message.into(), hint: None, span }
-    }
-
-    fn with_hint(self, hint: impl Into<String>) -> Self {
-        FormulaError { hint: Some(hint.into()), ..self }
     }
 }

@@ -2,10 +2,13 @@
 
 use std::f64::consts::{E, PI};
 
-use super::super::nearest;
+use super::error::FormulaError;
 use super::lexer::{Kind, Token, tokenize};
-use super::program::{Binary, Op, Program, Unary, Variable};
-use super::{FormulaError, MAX_FORMULA_BYTES, MAX_FORMULA_DEPTH};
+use super::program::{Binary, MAX_FORMULA_BYTES, Op, Program, Unary, Variable};
+use crate::input::nearest;
+
+/// How deep parentheses, calls, signs and powers may nest.
+pub const MAX_FORMULA_DEPTH: usize = 64;
 
 const VALUES: [(&str, Op); 5] = [
     ("x", Op::Load(Variable::X)),

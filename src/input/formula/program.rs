@@ -3,8 +3,8 @@
 //! Nothing has side effects, so `if`, `and` and `or` need no jumps: they evaluate every operand
 //! and discard the ones that do not count.
 
-use super::MAX_FORMULA_BYTES;
-
+/// The longest formula.
+pub const MAX_FORMULA_BYTES: usize = 4096;
 /// Enough for everyday formulas, and quick to clear.
 const SMALL_STACK: usize = 16;
 /// Enough for any formula: each waiting value took an operand and an operator to write.

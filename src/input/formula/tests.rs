@@ -2,6 +2,8 @@ use std::f64::consts::{E, PI};
 
 use fastrand::Rng;
 
+use super::parser::MAX_FORMULA_DEPTH;
+use super::program::MAX_FORMULA_BYTES;
 use super::*;
 
 const X: f64 = 3.0;

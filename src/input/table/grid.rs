@@ -1,7 +1,6 @@
 //! Bilinear interpolation on a tensor grid. A line of points is a grid one node wide.
 
-use super::interpolant::Point;
-use super::neighbours::Neighbours;
+use super::neighbours::{Neighbours, Point};
 
 /// Coordinates this close, relative to the largest, differ only by another code's rounding.
 const ROUNDING: f64 = 1e-12;

@@ -1,16 +1,10 @@
 //! A table's column as a function of position.
 
 use super::grid::Grid;
-use super::neighbours::Neighbours;
+use super::neighbours::{Neighbours, Point};
 
 /// Scattered data is averaged over this many points; one more sets the weights' reach.
 const BLENDED_POINTS: usize = 6;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Point {
-    pub position: [f64; 2],
-    pub value: f64,
-}
 
 /// Interpolates within the range of the data, and reproduces the data points exactly.
 #[derive(Clone, Debug, PartialEq)]

@@ -14,7 +14,7 @@ use std::path::Path;
 use super::{MAX_TABLE_BYTES, nearest, read_text};
 use header::{Header, column_name, find_header};
 pub use interpolant::Interpolant;
-use interpolant::Point;
+use neighbours::Point;
 use number::{DecimalMarks, Mark, Number};
 use records::{Delimiter, Records};
 

@@ -1,11 +1,15 @@
 //! Nearest-neighbour search. A k-d tree stays fast on the clustered points of a refined mesh.
 
-use super::interpolant::Point;
-
 const LEAF_POINTS: usize = 8;
 
 /// The lowest and highest coordinate along each axis.
 type Extent = [(f64, f64); 2];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Point {
+    pub position: [f64; 2],
+    pub value: f64,
+}
 
 #[derive(Clone, Copy)]
 pub struct Neighbour {

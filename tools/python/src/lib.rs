@@ -162,16 +162,16 @@ impl Engine {
 
     /// Each cell is six doubles: column, row, density, velocity and pressure.
     fn set_states(&mut self, cells: &[u8]) -> PyResult<()> {
-        for cell in cells.as_chunks::<8>().0.as_chunks::<6>().0 {
+        let cells = cells.as_chunks::<8>().0.as_chunks::<6>().0.iter().map(|cell| {
             let [column, row, density, x, y, pressure] = cell.map(f64::from_ne_bytes);
-            self.simulation
-                .set_state(
-                    (column as usize, row as usize),
-                    State::new(density, DVec2::new(x, y), pressure),
-                )
-                .map_err(raise)?;
-        }
-        Ok(())
+            ((column as usize, row as usize), State::new(density, DVec2::new(x, y), pressure))
+        });
+        // One that will be refused goes first, so that an error leaves every cell as it was.
+        let gas = &self.simulation.physics().gas;
+        let refused =
+            cells.clone().find(|(_, state)| !gas.primitive(&gas.conserved(state)).is_physical());
+        let mut ordered = refused.into_iter().chain(cells);
+        ordered.try_for_each(|(cell, state)| self.simulation.set_state(cell, state)).map_err(raise)
     }
 
     /// The nodes' shape, and for each its velocity, its weight, `f` and `h`.

@@ -1,129 +1,24 @@
-//! Checkpoints: the whole state in one file, the same for any number of threads or ranks.
-//!
-//! The file is, little-endian: [`MAGIC`]; the format's version in 32 bits; a RON [`Header`] behind
-//! its 64-bit length; a regime byte per gas cell; nine numbers per boundary face; a record per gas
-//! cell behind its 32-bit length; and the CRC-32 of all that. Cells and faces are in grid order.
+//! Reads a checkpoint, trusting nothing in it. Each rank reads its own cells from the file.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, Write};
+use std::io::{self, BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use bevy_ecs::prelude::*;
-use serde::{Deserialize, Serialize};
 
-use super::Simulation;
-use crate::atomic_file::AtomicFile;
+use super::format::{Header, MAGIC, VERSION};
 use crate::cells::{CellIndex, FaceLoad, Load, Partition, Regime, record};
 use crate::error::{Error, Result};
 use crate::geometry::{Grid, Site};
 use crate::ranks::Ranks;
 use crate::scene::Scene;
-use crate::setup::{Budget, Choices, Warnings};
-use crate::systems::{Clock, Steadiness, Tally, balance};
+use crate::setup::{Budget, Choices};
+use crate::systems::{Clock, balance};
 
-const MAGIC: &[u8; 18] = b"rarefy checkpoint\n";
-const VERSION: u32 = 1;
-/// Records go to the file, and from rank to rank, in pieces of about this size.
-const PIECE_BYTES: usize = 4 << 20;
 const MOST_HEADER_BYTES: u64 = 64 << 20;
 
-#[derive(Serialize, Deserialize)]
-struct Header {
-    scene: String,
-    data_checksum: u64,
-    choices: Choices,
-    steps: u64,
-    time: f64,
-    dt: f64,
-    tally: Tally,
-    steadiness: Steadiness,
-    warnings: Warnings,
-}
-
-impl Simulation {
-    /// Saves the state for [`Builder::resume`](super::Builder::resume). The file is replaced only
-    /// once the new one is whole and on the disk.
-    pub fn save_checkpoint(&self, path: impl AsRef<Path>) -> Result<()> {
-        let (path, ranks) = (path.as_ref(), self.ranks());
-        let own: Vec<Site> =
-            self.grid().gas_sites(self.world.resource::<Partition>().own.clone()).collect();
-        let regimes = ranks.all_gather(
-            &own.iter()
-                .map(|&site| self.world.resource::<CellIndex>().regimes[site].code())
-                .collect::<Vec<_>>(),
-        );
-        let loads = self.face_loads();
-
-        // A failure is only noted, so that no rank is left waiting to send.
-        let mut file = ranks.is_root().then(|| AtomicFile::create(path));
-        let mut checksum = crc32fast::Hasher::new();
-        let mut put = |bytes: &[u8]| {
-            checksum.update(bytes);
-            match &mut file {
-                Some(Ok(open)) => {
-                    _ = open.write_all(bytes).map_err(|cause| file = Some(Err(cause)))
-                }
-                Some(Err(_)) => {}
-                None => ranks.send(0, bytes),
-            }
-        };
-        if ranks.is_root() {
-            let header = ron::to_string(&self.header()).expect("the header is plain data");
-            let loads = loads
-                .into_iter()
-                .flat_map(Load::to_array)
-                .flat_map(f64::to_le_bytes)
-                .collect::<Vec<_>>();
-            put(&[
-                &MAGIC[..],
-                &VERSION.to_le_bytes(),
-                &(header.len() as u64).to_le_bytes(),
-                header.as_bytes(),
-                &regimes,
-                &loads,
-            ]
-            .concat());
-        }
-        let (mut piece, mut recorded) = (Vec::new(), Ok(()));
-        for (count, &site) in (1..).zip(&own) {
-            recorded = recorded.and(record::write(&self.world, site, &mut piece));
-            if piece.len() >= PIECE_BYTES || count == own.len() {
-                put(&piece);
-                piece.clear();
-            }
-        }
-        // An empty piece ends a rank's share.
-        put(&[]);
-        for rank in (1..ranks.count()).filter(|_| ranks.is_root()) {
-            std::iter::repeat_with(|| ranks.receive(rank))
-                .take_while(|piece| !piece.is_empty())
-                .for_each(|piece| put(&piece));
-        }
-        ranks.agree(recorded.map_err(|cause| Error::writing(path)(io::Error::other(cause))))?;
-        let finish = |mut file: AtomicFile| {
-            file.write_all(&checksum.finalize().to_le_bytes()).and_then(|()| file.commit())
-        };
-        ranks.agree(file.map_or(Ok(()), |file| file.and_then(finish)).map_err(Error::writing(path)))
-    }
-
-    fn header(&self) -> Header {
-        let clock = self.clock();
-        Header {
-            scene: self.scene.to_ron(),
-            data_checksum: self.data_checksum,
-            choices: self.choices,
-            steps: clock.steps,
-            time: clock.start,
-            dt: clock.dt,
-            tally: *self.world.resource(),
-            steadiness: *self.world.resource(),
-            warnings: self.world.resource::<Warnings>().clone(),
-        }
-    }
-}
-
 /// A checkpoint of the right scene, read up to the end of its header.
-pub(super) struct Stored {
+pub struct Stored {
     path: PathBuf,
     file: BufReader<File>,
     /// What is left before the checksum. No length in the file may claim more.

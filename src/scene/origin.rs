@@ -1,0 +1,117 @@
+//! The text that a scene came from: where overrides are spliced in, and what errors point at.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+
+use super::built_in::SCENES;
+use super::syntax::{self, BARE_VARIANTS, VERSION, options};
+use crate::error::{Error, Excerpt, InputError, Result};
+use crate::input;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Origin {
+    label: String,
+    pub text: String,
+    /// Where the scene's relative paths start.
+    pub folder: PathBuf,
+    overridden: Vec<String>,
+}
+
+impl PartialEq for Origin {
+    /// Where a scene came from is no part of what it says.
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Origin {
+    /// Text that is from no file.
+    pub fn unnamed(text: String, folder: PathBuf) -> Self {
+        Self { label: "scene".into(), text, folder, overridden: Vec::new() }
+    }
+
+    pub fn read(path: &Path) -> Result<Self> {
+        let label = path.display().to_string();
+        if !path.is_file()
+            && let Some(&(_, text)) = SCENES.iter().find(|(name, _)| *name == label)
+        {
+            return Ok(Self { label, text: text.into(), ..Self::default() });
+        }
+        if !path.exists() {
+            let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+            let hint = match input::nearest(&stem, SCENES.iter().map(|(name, _)| *name)) {
+                Some(name) => format!("did you mean the built-in scene `{name}`?"),
+                None => "`rarefy scenes` lists the built-in scenes".into(),
+            };
+            return Err(InputError::new(
+                "",
+                format!("there is no file or built-in scene `{label}`"),
+            )
+            .hint(hint)
+            .into());
+        }
+        let text = input::read_text(path, input::MAX_SCENE_BYTES).map_err(Error::input)?;
+        Ok(Self {
+            label,
+            text,
+            folder: path.parent().unwrap_or(path).to_owned(),
+            overridden: Vec::new(),
+        })
+    }
+
+    pub fn set(&mut self, path: &str, value: &str) -> Result<(), String> {
+        let mut spliced = input::splice(&self.text, path, value);
+        // The field may belong to a variant that is there only by default.
+        if let Some((head, _)) = path.split_once('.')
+            && let Some((_, variant)) = BARE_VARIANTS.iter().find(|(field, _)| *field == head)
+            && input::locate(&self.text, head).is_none()
+        {
+            spliced = input::splice(&self.text, head, variant)
+                .and_then(|with| input::splice(&with, path, value));
+        }
+        self.text = spliced?;
+        self.overridden.push(path.replace('[', ".").replace(']', ""));
+        Ok(())
+    }
+
+    pub fn parse<T: DeserializeOwned>(&mut self) -> Result<T> {
+        for (field, variant) in BARE_VARIANTS {
+            if let Some(span) =
+                input::locate(&self.text, field).filter(|span| &self.text[span.clone()] == variant)
+            {
+                self.text.insert_str(span.end, "()");
+            }
+        }
+        // Before all else, since a newer format may have fields that this release does not know.
+        if let Some(span) = input::locate(&self.text, "version")
+            && let Ok(version) = self.text[span.clone()].parse::<u64>()
+            && !(1..=u64::from(VERSION)).contains(&version)
+        {
+            let mut error = InputError::new(
+                "version",
+                format!("this release reads scene format {VERSION}, not {version}"),
+            )
+            .hint("a scene in a newer format needs a newer rarefy");
+            error.excerpt = Some(self.excerpt("version", span));
+            return Err(error.into());
+        }
+        options().from_str(&self.text).map_err(|error| {
+            let (mut error, span) = syntax::describe(&self.text, &error);
+            error.excerpt = Some(self.excerpt(&error.field, span));
+            error.into()
+        })
+    }
+
+    pub fn excerpt(&self, field: &str, span: Range<usize>) -> Excerpt {
+        let within = |inner: &str, outer: &str| {
+            inner.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        };
+        let label = match self.overridden.iter().rfind(|path| within(field, path)) {
+            Some(path) => format!("(with --set {path}) {}", self.label),
+            None => self.label.clone(),
+        };
+        Excerpt::new(label, &self.text, span)
+    }
+}

@@ -1,0 +1,92 @@
+//! The dialect of RON that scenes are written in, and its syntax errors in a user's terms.
+
+use std::ops::Range;
+
+use ron::error::{Position, SpannedError};
+use ron::extensions::Extensions;
+
+use crate::error::InputError;
+use crate::input;
+
+/// The newest scene format that this release reads, and the one that it writes.
+pub(super) const VERSION: u32 = 1;
+
+/// Variants whose fields all have defaults. RON wants `()` after them; users need not know.
+pub(super) const BARE_VARIANTS: [(&str, &str); 3] =
+    [("regimes", "Adaptive"), ("collisions", "EsBgk"), ("collisions", "Shakhov")];
+
+pub(super) fn options() -> ron::Options {
+    ron::Options::default()
+        .with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
+}
+
+/// What is wrong with `text`, and the bytes at fault.
+pub(super) fn describe(text: &str, error: &SpannedError) -> (Box<InputError>, Range<usize>) {
+    use ron::Error as Ron;
+    let mut span = offset(text, error.span.start)..offset(text, error.span.end);
+    span.start += text.get(span.clone()).map_or(0, |part| part.len() - part.trim_start().len());
+    let mut field = input::path_at(text, span.start).unwrap_or_default();
+    let choices =
+        |found: &str, expected: &[&str]| match input::nearest(found, expected.iter().copied()) {
+            Some(name) => format!("did you mean `{name}`?"),
+            None => format!("the choices are {}", expected.join(", ")),
+        };
+    let say = |message: &str, hint: &str| (message.to_owned(), Some(hint.to_owned()));
+    let (message, hint) = match &error.code {
+        Ron::NoSuchStructField { expected, found, .. } => {
+            say(&format!("unknown field `{found}`"), &choices(found, expected))
+        }
+        Ron::NoSuchEnumVariant { expected, found, .. } => {
+            say(&format!("unknown name `{found}`"), &choices(found, expected))
+        }
+        Ron::MissingStructField { field: missing, .. } => {
+            let closes_here = |path: &String| {
+                input::locate(text, path).is_some_and(|value| value.end == span.end + 1)
+            };
+            field = input::path_at(text, span.end).filter(closes_here).unwrap_or_default();
+            span = input::locate(text, &field)
+                .filter(|_| !field.is_empty())
+                .unwrap_or(span.end..span.end + 1);
+            say(&format!("the field `{missing}` is missing"), &format!("add `{missing}: ...`"))
+        }
+        Ron::ExpectedString => {
+            say("expected text", "text and formulas go in straight double quotes")
+        }
+        Ron::ExpectedFloat => say(
+            "expected a number",
+            "write it as 0.5 or 1e-3, without a unit; \
+             where a formula is allowed, it goes in double quotes",
+        ),
+        Ron::ExpectedComma | Ron::ExpectedStructLikeEnd => say(
+            "expected a comma or a closing bracket",
+            "check for a missing comma, a decimal comma, a fraction where a whole number \
+             belongs, or a formula without its double quotes",
+        ),
+        Ron::ExpectedIdentifier | Ron::InvalidIdentifier(_) | Ron::SuggestRawIdentifier(_) => say(
+            "expected a name",
+            "a choice starts with its name, as in `Fixed(0.01)`, and a field is `name: value`",
+        ),
+        Ron::ExpectedStructLike | Ron::ExpectedNamedStructLike(_) if text.trim().is_empty() => {
+            say("the scene is empty", "`rarefy scenes NAME` prints one to start from")
+        }
+        Ron::ExpectedStructLike | Ron::ExpectedNamedStructLike(_) => say(
+            "expected `(`",
+            "a pair is `(2, 0)`, and a choice lists its values, as in `Diffuse(temperature: 300)`",
+        ),
+        Ron::ExpectedArray => say("expected `[`", "this is a list, even if it has one entry"),
+        Ron::IntegerOutOfBounds | Ron::ExpectedInteger => {
+            ("expected a whole number that is not negative or enormous".into(), None)
+        }
+        Ron::Eof => say("the scene ends too soon", "check for an unclosed bracket or quote"),
+        other => (other.to_string(), None),
+    };
+    let mut described = InputError::new(field, message);
+    described.hint = hint;
+    (described, span)
+}
+
+fn offset(text: &str, position: Position) -> usize {
+    let line_start: usize = text.split_inclusive('\n').take(position.line - 1).map(str::len).sum();
+    let column = text[line_start..].char_indices().nth(position.col - 1);
+    column.map_or(text.len(), |(offset, _)| line_start + offset)
+}

@@ -1,0 +1,176 @@
+//! Everything that a simulation is made from, and the order in which it is derived.
+
+use serde::{Deserialize, Serialize};
+
+use super::survey::Survey;
+use super::values::{Inputs, sample_times};
+use super::velocities::{self, AxisRule};
+use super::{Budget, Derived, Initial, RegimePolicy, Registry, Stepping, Surfaces, Warnings};
+use super::{domain, fit, gas, output, scheme, surfaces};
+use crate::boundary::Profile;
+use crate::cells::Physics;
+use crate::error::Result;
+use crate::geometry::Grid;
+use crate::physics::{Gas, VelocityGrid};
+use crate::scene::Scene;
+use crate::simd::Simd;
+
+/// What a problem depends on besides its scene.
+pub(crate) struct Context<'a> {
+    pub registry: &'a Registry,
+    pub simd: Simd,
+    /// In bytes, for each of `ranks` processes.
+    pub memory_limit: u64,
+    pub ranks: usize,
+    /// Those of a checkpoint, which take the place of new ones.
+    pub choices: Option<Choices>,
+}
+
+impl Context<'_> {
+    fn budget(&self, distribution_len: usize, passes: usize) -> Budget {
+        Budget::new(self.memory_limit, self.ranks, distribution_len, passes)
+    }
+}
+
+/// What a run settles at its start, and keeps even if it is resumed with another end.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Choices {
+    pub velocities: [AxisRule; 2],
+    /// How far ahead the scene was surveyed for its defaults.
+    pub horizon: f64,
+}
+
+pub(crate) struct Problem {
+    pub grid: Grid,
+    pub physics: Physics,
+    pub choices: Choices,
+    pub surfaces: Surfaces,
+    pub initial: Initial,
+    pub acceleration: Option<[Profile; 2]>,
+    pub regimes: RegimePolicy,
+    pub stepping: Stepping,
+    pub budget: Budget,
+    pub warnings: Warnings,
+    pub derived: Derived,
+    /// Of the data in the CSV files that the scene names.
+    pub data_checksum: u64,
+}
+
+impl Problem {
+    pub fn new(scene: &Scene, context: &Context) -> Result<Self> {
+        Self::unexplained(scene, context).map_err(|error| scene.explain(error))
+    }
+
+    fn unexplained(scene: &Scene, context: &Context) -> Result<Self> {
+        let gas = gas::resolve(scene)?;
+        let mut grid = domain::empty_grid(scene)?;
+        let tableau = scheme::tableau(&scene.time)?;
+        let passes = tableau.passes().len();
+        let mut inputs = Inputs::new(scene, gas.gas_constant());
+        let initial = Initial::new(&mut inputs, &grid)?;
+        // There `t` is just zero.
+        inputs.uses_time = false;
+        let mut acceleration_checks = Vec::new();
+        let acceleration = scene
+            .acceleration
+            .as_ref()
+            .map(|pair| inputs.pair("acceleration", pair, &mut acceleration_checks))
+            .transpose()?;
+        let plan = surfaces::Plan::new(&mut inputs, &grid, context.registry)?;
+        refuse_if_far_too_large(scene, context, (&grid, &gas, &initial), passes)?;
+
+        let horizon = context.choices.map_or(scene.time.end, |choices| choices.horizon);
+        let surfaces = plan.carve(&mut grid, sample_times(scene.time.end, inputs.uses_time))?;
+        let mut survey = Survey::of_initial(&grid, &gas, &initial, grid.gas_sites(grid.sites()))?;
+        survey.add_boundaries(
+            &grid,
+            &gas,
+            &initial,
+            &surfaces,
+            sample_times(horizon, inputs.uses_time),
+        )?;
+        if let Some(acceleration) = &acceleration {
+            survey.add_acceleration(
+                &grid,
+                acceleration,
+                &acceleration_checks,
+                sample_times(horizon, inputs.uses_time),
+            )?;
+        }
+        let axis_rules = match context.choices {
+            Some(choices) => choices.velocities,
+            None => velocities::choose(scene, &grid, &gas, &survey)?,
+        };
+        let physics = physics(gas, axis_rules, context.simd, &survey);
+        let regimes = RegimePolicy::new(scene, &survey)?;
+        let mut warnings = inputs.warnings;
+        regimes.warn(&physics.gas, &surfaces, &mut warnings);
+        if regimes.may_be_kinetic(&physics.gas) {
+            fit::check_fit(&grid, &physics, &survey, &surfaces, &mut warnings)?;
+        }
+        let stepping = Stepping::new(scene, &tableau, (&grid, &physics), &survey, horizon)?;
+        if inputs.uses_time && scene.time.steady.is_some() {
+            warnings.add("steady", || "the scene varies in time, so `time.steady` may end the run in a lull, before a later change".into());
+        }
+        output::check(scene, &grid)?;
+        let budget = context.budget(physics.velocities.distribution_len(), passes);
+        budget.admit_scene(survey.cells, regimes.share_at_start())?;
+        let derived = Derived::new(
+            (&grid, &physics, &survey),
+            (&regimes, &stepping, &budget),
+            axis_rules,
+            &mut warnings,
+        );
+        let data_checksum = inputs.checksum;
+        Ok(Self {
+            grid,
+            physics,
+            choices: Choices { velocities: axis_rules, horizon },
+            surfaces,
+            initial,
+            acceleration,
+            regimes,
+            stepping,
+            budget,
+            warnings,
+            derived,
+            data_checksum,
+        })
+    }
+}
+
+fn physics(gas: Gas, rules: [AxisRule; 2], simd: Simd, survey: &Survey) -> Physics {
+    let velocities =
+        VelocityGrid::new(rules.map(AxisRule::axis), gas.dimensions, simd, survey.density.max);
+    Physics { gas, velocities, simd }
+}
+
+/// Judges a large grid by a sample of its cells, so that one that cannot fit is refused at once.
+fn refuse_if_far_too_large(
+    scene: &Scene,
+    context: &Context,
+    (grid, gas, initial): (&Grid, &Gas, &Initial),
+    passes: usize,
+) -> Result<()> {
+    const SAMPLES: usize = 256;
+    let (columns, rows) = grid.shape();
+    if columns * rows <= SAMPLES * SAMPLES {
+        return Ok(());
+    }
+    let pick = |count: usize| (0..count).step_by(count.div_ceil(SAMPLES));
+    let sample =
+        pick(rows).flat_map(|row| pick(columns).map(move |column| grid.site((column, row))));
+    // A fault in the sample may lie inside an obstacle; the full survey will tell.
+    let Ok(survey) = Survey::of_initial(
+        grid,
+        gas,
+        initial,
+        sample.filter(|&site| initial.check(grid, site).is_ok()),
+    ) else {
+        return context.budget(0, passes).admit_scene(columns * rows, 0.0);
+    };
+    let physics =
+        physics(gas.clone(), velocities::choose(scene, grid, gas, &survey)?, context.simd, &survey);
+    let share = RegimePolicy::new(scene, &survey)?.share_at_start();
+    context.budget(physics.velocities.distribution_len(), passes).admit_scene(columns * rows, share)
+}

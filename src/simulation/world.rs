@@ -1,0 +1,90 @@
+//! Makes a simulation's world from a problem.
+
+use bevy_ecs::prelude::*;
+
+use crate::cells::lifecycle::{self, Blueprint};
+use crate::cells::record::Carriers;
+use crate::cells::{CellIndex, FaceLoad, FaceNumber, Physics, States};
+use crate::geometry::{Grid, Site};
+use crate::ranks::Ranks;
+use crate::setup::{Initial, Problem, RegimePolicy};
+use crate::systems::exchange::Post;
+use crate::systems::{
+    self, BodyForce, Clock, Failure, Limited, Pinned, Scratches, Steadiness, Tally, Trouble,
+    balance,
+};
+use crate::workers::Workers;
+
+/// A world with everything but its cells.
+pub(super) fn empty(
+    problem: Problem,
+    workers: Workers,
+    ranks: Ranks,
+    carriers: Carriers,
+) -> (World, Initial) {
+    let Problem {
+        grid,
+        physics,
+        surfaces,
+        initial,
+        acceleration,
+        regimes,
+        stepping,
+        budget,
+        warnings,
+        ..
+    } = problem;
+    let mut world = World::new();
+    world.register_bundle::<lifecycle::OwnParts>();
+    let mut index = CellIndex::new(&grid);
+    index.faces = world
+        .spawn_batch((0..grid.faces.len()).map(|number| (FaceNumber(number), FaceLoad::default())))
+        .collect();
+    let pinning = grid.faces.iter().filter(|face| {
+        regimes.may_be_kinetic(&physics.gas) && surfaces.0[face.surface].condition.needs_kinetic()
+    });
+    let mut blueprint = Blueprint::new(&physics, stepping.passes.len());
+    blueprint.sources = acceleration.is_some();
+
+    macro_rules! insert {
+        ($($resource:expr),* $(,)?) => { $(world.insert_resource($resource);)* };
+    }
+    insert!(
+        Pinned(pinning.map(|face| face.site).collect()),
+        States::new(&grid),
+        Scratches::new(&workers, &physics),
+        BodyForce(acceleration)
+    );
+    insert!(
+        index, blueprint, grid, physics, surfaces, regimes, stepping, budget, warnings, workers,
+        ranks, carriers
+    );
+    insert!(
+        Clock::default(),
+        Failure::default(),
+        Limited::default(),
+        Trouble::default(),
+        Post::default(),
+        Tally::default(),
+        Steadiness::default()
+    );
+    systems::schedule::install(&mut world);
+    (world, initial)
+}
+
+/// Makes this rank's cells, as the scene starts them.
+pub(super) fn fill(world: &mut World, initial: &Initial) {
+    let (policy, pinned) =
+        (*world.resource::<RegimePolicy>(), world.resource::<Pinned>().0.clone());
+    let is_kinetic = |grid: &Grid, site: Site| {
+        policy.starts_kinetic(&grid.cell(site)) || pinned.binary_search(&site).is_ok()
+    };
+    let own = balance::share_out(world, is_kinetic);
+    let gas = world.resource::<Physics>().gas.clone();
+    lifecycle::spawn(world, &own, |centre| gas.conserved(&initial.state(centre)));
+    for site in own {
+        if is_kinetic(world.resource(), site) {
+            lifecycle::switch(world, site);
+        }
+    }
+}
