@@ -49,6 +49,9 @@ def test_fields_set_from_arrays_run_as_the_same_formulas_do():
     from_arrays.set_fields(density=1 + direct.y[:, None], temperature=1, velocity_x=direct.x)
     with pytest.raises(rarefy.InputError, match="density must be positive"):
         from_arrays.set_fields(density=0.5 - direct.y[:, None], pressure=1)
+    # In the upper rows alone, the thermal energy is lost in round-off.
+    with pytest.raises(rarefy.InputError, match=r"cell \(0, 5\)"):
+        from_arrays.set_fields(density=1, pressure=1, velocity_x=1e20 * (direct.y[:, None] > 0.5))
     with pytest.raises(rarefy.InputError, match=r"shape \(10, 6\)"):
         from_arrays.set_fields(density=np.ones((6, 10)), pressure=1)
     for simulation in (direct, from_arrays):
