@@ -60,15 +60,14 @@ fn race(mode: &str, scene: &Scene, ranks: &Ranks) {
     }
 
     let [[alone, shared_even], [beside, shared_odd]] = seconds;
-    let (alone, beside) = (gather(ranks, alone), gather(ranks, beside));
-    let mean = |[first, second]: [f64; 2]| 0.5 * (first + second);
+    let alone = 0.5 * ranks.gather(alone).iter().sum::<f64>();
     // Two cores that never wait for each other do the sum of their work per second.
-    let ideal = 1.0 / (1.0 / beside[0] + 1.0 / beside[1]);
+    let ideal = 1.0 / ranks.gather(1.0 / beside).iter().sum::<f64>();
     if ranks.is_root() {
         println!(
             "{mode}: two ranks {:.1} s, {:.2} times one rank's speed and {:.0}% of two separate runs'; {:.1} MB sent per rank and step",
             shared_even + shared_odd,
-            mean(alone) / shared_even,
+            alone / shared_even,
             100.0 * ideal / shared_odd,
             1e-6 * shared.statistics().halo_bytes_sent as f64 / shared.clock().steps() as f64,
         );
@@ -79,13 +78,9 @@ fn barrier(ranks: &Ranks) {
     ranks.any(false);
 }
 
-fn mailbox(name: impl std::fmt::Display) -> String {
-    format!("{}/ranks_{name}", env!("CARGO_TARGET_TMPDIR"))
-}
-
 /// A rank that waits in MPI keeps its core busy, so here the other waits for a lock.
 fn one_at_a_time<T>(ranks: &Ranks, work: impl FnOnce() -> T) -> T {
-    let file = File::create(mailbox("lock")).unwrap();
+    let file = File::create(concat!(env!("CARGO_TARGET_TMPDIR"), "/ranks.lock")).unwrap();
     barrier(ranks);
     file.lock().unwrap();
     let result = work();
@@ -94,11 +89,4 @@ fn one_at_a_time<T>(ranks: &Ranks, work: impl FnOnce() -> T) -> T {
     std::thread::sleep(std::time::Duration::from_millis(10));
     file.lock().unwrap();
     result
-}
-
-fn gather(ranks: &Ranks, number: f64) -> [f64; 2] {
-    barrier(ranks);
-    std::fs::write(mailbox(ranks.rank()), number.to_string()).unwrap();
-    barrier(ranks);
-    [0, 1].map(|rank| std::fs::read_to_string(mailbox(rank)).unwrap().parse().unwrap())
 }

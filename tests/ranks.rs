@@ -144,11 +144,11 @@ fn a_program_with_its_own_systems() {
     simulation.save_checkpoint(format!("checkpoint{}", ranks.count())).unwrap();
     let world = simulation.world_mut();
     let held = world.query::<&Cell>().iter(world).count();
-    assert!(
-        ranks.count() == 1
-            || (ranks.any(held != cells.len()) && held < simulation.derived().gas_cells),
-        "no cell has moved"
+    assert_eq!(
+        ranks.gather(held as f64).iter().sum::<f64>(),
+        simulation.derived().gas_cells as f64
     );
+    assert!(ranks.count() == 1 || ranks.any(held != cells.len()), "no cell has moved");
 }
 
 fn own_program(sandbox: &Sandbox, ranks: usize) -> Command {

@@ -56,6 +56,11 @@ impl Ranks {
         self.max([f64::from(yes)]) == [1.0]
     }
 
+    /// Every rank's number, in the order of the ranks: for totals of your own.
+    pub fn gather(&self, number: f64) -> Vec<f64> {
+        self.all_gather(&[number])
+    }
+
     /// Fails on every rank if it failed on any, so that none is left waiting for the others.
     pub fn agree<T>(&self, result: Result<T>) -> Result<T> {
         if self.0.is_none() || !self.any(result.is_err()) {
