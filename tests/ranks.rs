@@ -149,6 +149,7 @@ fn a_program_with_its_own_systems() {
         simulation.derived().gas_cells as f64
     );
     assert!(ranks.count() == 1 || ranks.any(held != cells.len()), "no cell has moved");
+    assert!(ranks.count() == 1 || held < simulation.derived().gas_cells, "one rank holds all");
 }
 
 fn own_program(sandbox: &Sandbox, ranks: usize) -> Command {
