@@ -101,6 +101,12 @@ impl Gas {
         State::new(conserved.mass, velocity, (self.gamma() - 1.0) * thermal)
     }
 
+    /// Whether a cell can hold this state: finite, with positive density and pressure, and not so
+    /// fast that its thermal energy is lost in round-off.
+    pub fn admits(&self, state: &State) -> bool {
+        self.primitive(&self.conserved(state)).is_physical()
+    }
+
     /// The relaxation time of the collision model, the paper's `eps / tau`.
     #[inline]
     pub fn collision_time(&self, state: &State) -> f64 {

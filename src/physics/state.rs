@@ -30,7 +30,7 @@ impl State {
 
     /// Whether it is finite, with positive density and pressure.
     #[inline]
-    pub fn is_physical(&self) -> bool {
+    pub(crate) fn is_physical(&self) -> bool {
         let total = self.density + self.pressure + self.velocity.x + self.velocity.y;
         (self.density > 0.0) & (self.pressure > 0.0) & (total.abs() < f64::INFINITY)
     }

@@ -80,7 +80,7 @@ impl Survey {
         let mut total = Conserved::ZERO;
         for site in sites {
             let (state, position) = (initial.check(grid, site)?, grid.center(&grid.cell(site)));
-            if !gas.primitive(&gas.conserved(&state)).is_physical() {
+            if !gas.admits(&state) {
                 let message = format!(
                     "the gas at x = {:.6}, y = {:.6} is so fast that its thermal energy is lost in round-off",
                     position.x, position.y

@@ -21,14 +21,14 @@ impl Simulation {
     /// Puts equilibrium gas in the cell in this column and row. Its regime stays.
     pub fn set_state(&mut self, cell: (usize, usize), state: State) -> Result<()> {
         let site = self.gas_site(cell)?;
-        let conserved = self.physics().gas.conserved(&state);
-        if !self.physics().gas.primitive(&conserved).is_physical() {
+        if !self.physics().gas.admits(&state) {
             return Err(Error::input(format!(
                 "cell {cell:?} needs a positive density and pressure and a finite velocity, not {state:?}"
             )));
         }
         self.world.insert_resource(Steadiness::default());
         let Some(entity) = self.entity(cell) else { return Ok(()) };
+        let conserved = self.physics().gas.conserved(&state);
         let world = self.world_mut();
         if world.resource::<CellIndex>().is_kinetic(site) {
             let state = lifecycle::equilibrium(world, conserved);

@@ -168,8 +168,7 @@ impl Engine {
         });
         // One that will be refused goes first, so that an error leaves every cell as it was.
         let gas = &self.simulation.physics().gas;
-        let refused =
-            cells.clone().find(|(_, state)| !gas.primitive(&gas.conserved(state)).is_physical());
+        let refused = cells.clone().find(|(_, state)| !gas.admits(state));
         let mut ordered = refused.into_iter().chain(cells);
         ordered.try_for_each(|(cell, state)| self.simulation.set_state(cell, state)).map_err(raise)
     }
