@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::rule::{Rule, require};
 use super::survey::Survey;
 use super::values::{Inputs, sample_times};
 use super::velocities::{self, AxisRule};
@@ -64,7 +65,8 @@ impl Problem {
     fn unexplained(scene: &Scene, context: &Context) -> Result<Self> {
         let gas = gas::resolve(scene)?;
         let mut grid = domain::empty_grid(scene)?;
-        let tableau = scheme::tableau(&scene.time)?;
+        require("time.end", scene.time.end, Rule::Positive)?;
+        let tableau = scheme::tableau(&scene.time.scheme)?;
         let passes = tableau.passes().len();
         let mut inputs = Inputs::new(scene, gas.gas_constant());
         let initial = Initial::new(&mut inputs, &grid)?;

@@ -3,13 +3,12 @@
 use super::rule::{Rule, require};
 use crate::error::{InputError, Result};
 use crate::numerics::tableau::Tableau;
-use crate::scene::{Butcher, Scheme, Time};
+use crate::scene::{Butcher, Scheme};
 
 const MOST_STAGES: usize = 12;
 
-pub(super) fn tableau(time: &Time) -> Result<Tableau> {
-    require("time.end", time.end, Rule::Positive)?;
-    let (explicit, implicit) = match &time.scheme {
+pub(super) fn tableau(scheme: &Scheme) -> Result<Tableau> {
+    let (explicit, implicit) = match scheme {
         Scheme::Ars111 => return Ok(Tableau::ars111()),
         Scheme::Ars222 => return Ok(Tableau::ars222()),
         Scheme::Ars233 => return Ok(Tableau::ars233()),
