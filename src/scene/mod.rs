@@ -5,8 +5,9 @@
 
 mod boundaries;
 mod built_in;
-mod domain;
+mod flow;
 mod gas;
+mod grid;
 mod obstacles;
 mod origin;
 mod output;
@@ -18,8 +19,9 @@ mod value;
 mod velocities;
 
 pub use boundaries::{Boundaries, Boundary, Parameters, Segment};
-pub use domain::{Flow, Grid};
+pub use flow::Flow;
 pub use gas::{Collisions, Gas, Tau, Viscosity};
+pub use grid::Grid;
 pub use obstacles::{Obstacle, Shape};
 pub use output::{Line, Output, Point};
 pub use regimes::{Indicator, Mode, Regimes};

@@ -25,18 +25,6 @@ impl Budget {
         Self { limit, ranks: ranks as u64, distribution_bytes, passes: passes as u64 }
     }
 
-    /// What the machine, or the container that this runs in, has free.
-    pub fn available() -> u64 {
-        let Ok(mut system) = sysinfo::System::new() else { return u64::MAX };
-        system.refresh_memory();
-        let container = system
-            .cgroup_limits()
-            .map_or(u64::MAX, |limits| limits.total_memory.saturating_sub(limits.rss));
-        Some(system.available_memory().min(container))
-            .filter(|&bytes| bytes > 0)
-            .unwrap_or(u64::MAX)
-    }
-
     /// For this many cells in all, this many of them kinetic.
     pub fn bytes(&self, cells: usize, kinetic: usize) -> u64 {
         let buffers = (cells - kinetic).min(2 * kinetic) as u64;

@@ -15,7 +15,7 @@ use crate::cells::record::{Carrier, Carriers};
 use crate::error::{Error, Result};
 use crate::ranks::Ranks;
 use crate::scene::Scene;
-use crate::setup::{Budget, Choices, Context, Derived, Factory, Problem, Registry};
+use crate::setup::{Choices, Context, Derived, Factory, Problem, Registry, free_memory};
 use crate::simd::Simd;
 use crate::systems::{Tally, migration};
 use crate::workers::Workers;
@@ -117,7 +117,7 @@ impl Builder {
     fn problem(&self, choices: Option<Choices>) -> Result<Problem> {
         let memory_limit = self
             .memory_limit
-            .unwrap_or_else(|| Budget::available() / self.ranks.on_this_machine() as u64);
+            .unwrap_or_else(|| free_memory() / self.ranks.on_this_machine() as u64);
         Problem::new(
             &self.scene,
             &Context {

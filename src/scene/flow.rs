@@ -1,30 +1,10 @@
-//! The cells, and the gas in them.
+//! Gas in equilibrium, as a scene gives it.
 
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
 use super::Value;
-
-/// A rectangle of equal cells.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Grid {
-    /// The left and right edges.
-    pub x: (f64, f64),
-    /// The bottom and top edges.
-    pub y: (f64, f64),
-    /// Cells along x and y. One cell along a periodic axis makes a 1D problem.
-    pub cells: (usize, usize),
-}
-
-impl Grid {
-    /// A grid from its extent and its cell counts.
-    pub fn new(x: (f64, f64), y: (f64, f64), cells: (usize, usize)) -> Self {
-        Self { x, y, cells }
-    }
-}
 
 /// Gas in equilibrium: a velocity and any two of density, pressure and temperature.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
