@@ -59,9 +59,11 @@ fn floor_of_a_step(bencher: Bencher) {
 fn transport_of_a_cell(bencher: Bencher) {
     let (grid, cells) = cells();
     let [mut x, mut y, mut rate, _] = cells.clone();
-    let (stencil, rates) = (cells.each_ref().map(|f| &f[..]), CrossingRates::new(&grid, [1.0; 2]));
+    let (stencil, rates) =
+        (cells.each_ref().map(|f| &f[..]), CrossingRates::new(&grid, Some(DVec2::ONE)));
     per_node(bencher, &grid).bench_local(|| {
-        let crossings = [&mut x, &mut y].map(|face| Some(Crossing { stencil: &stencil, face }));
+        let crossings =
+            [&mut x, &mut y].map(|face| Some(Crossing { stencil: &stencil, widths: None, face }));
         transport::transport_cell((&grid, &rates), crossings, &stencil, &mut rate);
     });
 }
@@ -131,7 +133,7 @@ fn euler_faces(bencher: Bencher) {
         euler_flux::third_order(
             simd,
             1.4,
-            euler_flux::Faces { axis: 0, stencil: &stencil },
+            euler_flux::Faces { axis: 0, stencil: &stencil, widths: None },
             &mut halves,
             &mut flux,
         )

@@ -31,7 +31,7 @@ impl Floor {
                     let centre = isa.load(b);
                     isa.store(
                         cweno::doubled_face(
-                            [isa.load(a), centre, isa.load(c)],
+                            cweno::Slopes::new([isa.load(a), centre, isa.load(c)], None),
                             cweno::epsilon(centre, isa.splat(1e-40)),
                         ),
                         face,

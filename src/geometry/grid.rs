@@ -9,6 +9,8 @@ use std::ops::Range;
 use bevy_ecs::prelude::{Component, Resource};
 use glam::DVec2;
 
+use super::Division;
+
 pub(crate) type Site = usize;
 
 /// Euler fluxes are computed for this many consecutive sites at a time.
@@ -89,11 +91,12 @@ pub(crate) struct BoundaryFace {
     pub surface_normal: DVec2,
 }
 
-/// The rectangle of equal cells.
+/// The rectangle of cells, in columns and rows that may differ in width.
 #[derive(Resource, Clone, Debug)]
 pub struct Grid {
-    corners: [DVec2; 2],
-    spacing: DVec2,
+    pub(super) divisions: [Division; 2],
+    /// Per site, ghosts included, its width along each axis. Empty unless the grid is graded.
+    pub(super) site_widths: [Vec<f64>; 2],
     cells: [usize; 2],
     periodic: [bool; 2],
     /// Whether anything can vary along each axis.
@@ -112,16 +115,17 @@ pub struct Grid {
 const GAS: u8 = 1 << 4;
 
 impl Grid {
-    /// A grid with no gas in it yet, which takes no memory; see [`fill`](Self::fill).
-    pub(crate) fn new(corners: [DVec2; 2], cells: [usize; 2], periodic: [bool; 2]) -> Self {
+    /// A grid with no gas in it yet, which takes no memory per cell; see [`fill`](Self::fill).
+    pub(crate) fn new(divisions: [Division; 2], periodic: [bool; 2]) -> Self {
+        let cells = divisions.each_ref().map(Division::cells);
         let active = [0, 1].map(|axis| cells[axis] > 1 || !periodic[axis]);
         // A spare site between rows gives the first and last faces of a row places of their own.
         let row = cells[0] + usize::from(active[0]);
         let margin = 2 * (if active[1] { row } else { 1 }) + BLOCK;
         let first_site = margin.next_multiple_of(BLOCK);
         Self {
-            corners,
-            spacing: (corners[1] - corners[0]) / DVec2::new(cells[0] as f64, cells[1] as f64),
+            divisions,
+            site_widths: Default::default(),
             cells,
             periodic,
             active,
@@ -160,7 +164,7 @@ impl Grid {
                     Some(_) if !on_edge => continue,
                     Some(wrapped) => self.site(wrapped),
                     None => {
-                        let position = self.center_of(index) - 0.5 * self.spacing * side.inward();
+                        let position = self.face_center(index, side);
                         let (surface, surface_normal) = surface_of(position, side, beyond);
                         self.faces.push(BoundaryFace {
                             site,
@@ -176,46 +180,14 @@ impl Grid {
                 self.detours.push((4 * site + side.index(), next));
             }
         }
+        if self.is_graded() {
+            self.site_widths = [0, 1].map(|axis| self.widths_by_site(axis));
+        }
     }
 
     /// The number of cells along x and y.
     pub fn shape(&self) -> (usize, usize) {
         (self.cells[0], self.cells[1])
-    }
-
-    /// The size of one cell.
-    pub fn size(&self, _cell: &Cell) -> DVec2 {
-        self.spacing
-    }
-
-    /// The domain's extent over its number of cells.
-    #[inline]
-    pub fn spacing(&self) -> DVec2 {
-        self.spacing
-    }
-
-    /// The bottom left and top right corners of the domain.
-    pub fn corners(&self) -> [DVec2; 2] {
-        self.corners
-    }
-
-    /// The middle of a cell.
-    pub fn center(&self, cell: &Cell) -> DVec2 {
-        self.center_of(cell.index())
-    }
-
-    /// The middle of the cell in this column and row.
-    pub fn center_of(&self, (column, row): (usize, usize)) -> DVec2 {
-        self.corners[0] + self.spacing * DVec2::new(column as f64 + 0.5, row as f64 + 0.5)
-    }
-
-    /// The column and row of the cell that holds a point, if the domain does.
-    pub fn locate(&self, point: DVec2) -> Option<(usize, usize)> {
-        let offset = (point - self.corners[0]) / self.spacing;
-        let inside = point.cmpge(self.corners[0]).all() && point.cmple(self.corners[1]).all();
-        inside.then(|| {
-            ((offset.x as usize).min(self.cells[0] - 1), (offset.y as usize).min(self.cells[1] - 1))
-        })
     }
 
     pub(crate) fn axes(&self) -> impl Iterator<Item = usize> + use<> {
@@ -227,14 +199,6 @@ impl Grid {
         self.axes().flat_map(|axis| [Side::low(axis), Side::high(axis)])
     }
 
-    /// Cells crossed per time at this speed along each axis, both directions counted.
-    #[inline]
-    pub(crate) fn crossing_rate(&self, speed: DVec2) -> f64 {
-        // A single periodic cell still needs a step, so there both axes count.
-        let counted = if self.active == [false; 2] { [true; 2] } else { self.active };
-        (0..2).filter(|&axis| counted[axis]).map(|axis| speed[axis] / self.spacing[axis]).sum()
-    }
-
     /// The least and greatest of `lengths` over the axes along which anything varies.
     pub(crate) fn active_range(&self, lengths: DVec2) -> (f64, f64) {
         match self.active {
@@ -242,11 +206,6 @@ impl Grid {
             [false, true] => (lengths.y, lengths.y),
             _ => (lengths.min_element(), lengths.max_element()),
         }
-    }
-
-    /// The area, per unit depth, of a face across `axis`.
-    pub(crate) fn face_area(&self, axis: usize) -> f64 {
-        self.spacing[1 - axis]
     }
 
     #[inline]

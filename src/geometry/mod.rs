@@ -1,9 +1,14 @@
 //! The cells' layout: where they are, which are solid, who neighbours whom, and the surfaces.
 
+mod division;
+mod grading;
 mod grid;
+mod measures;
 mod outline;
 mod panels;
 
+pub(crate) use division::Division;
+pub(crate) use grading::{FineRange, Grading};
 pub(crate) use grid::{BLOCK, BoundaryFace, Side, Site};
 pub use grid::{Cell, Grid};
 pub(crate) use outline::Outline;

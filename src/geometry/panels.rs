@@ -22,9 +22,11 @@ pub(crate) struct Panel {
 
 /// The panels of one surface, in order along it. An edge of the domain has no outline.
 pub(crate) fn panels(grid: &Grid, surface: usize, outline: Option<&Outline>) -> Vec<Panel> {
-    let panel_length = CELLS_PER_PANEL * grid.spacing().max_element();
+    let faces = grid.faces.iter().enumerate().filter(|(_, face)| face.surface == surface);
+    let sizes = faces.clone().map(|(_, face)| grid.size_at(face).max_element());
+    let panel_length = CELLS_PER_PANEL * sizes.fold(0.0, f64::max);
     let mut groups = BTreeMap::<(usize, u64, usize), Vec<usize>>::new();
-    for (index, face) in grid.faces.iter().enumerate().filter(|(_, face)| face.surface == surface) {
+    for (index, face) in faces {
         let key = outline.map_or((0, 0, index), |outline| {
             let foot = outline.foot(face.position, face.side.inward());
             let count = (foot.piece_length / panel_length).round().max(1.0);
@@ -44,9 +46,9 @@ pub(crate) fn panels(grid: &Grid, surface: usize, outline: Option<&Outline>) -> 
     }
     let panel = |faces: Vec<usize>| {
         let all = || faces.iter().map(|&index| &grid.faces[index]);
-        let chord: DVec2 =
-            all().map(|face| face.side.inward() * grid.face_area(face.side.axis)).sum();
-        let middle = all().map(|face| face.position).sum::<DVec2>() / faces.len() as f64;
+        let chord: DVec2 = all().map(|face| face.side.inward() * grid.face_area(face)).sum();
+        let middle = all().map(|face| face.position * grid.face_weight(face)).sum::<DVec2>()
+            / all().map(|face| grid.face_weight(face)).sum::<f64>();
         let normal = chord.try_normalize()?;
         let position = outline.map_or(middle, |outline| outline.foot(middle, normal).point);
         Some(Panel { position, normal, length: chord.length(), faces })

@@ -1,4 +1,9 @@
 //! Third-order central WENO reconstruction with Z-type weights.
+//!
+//! Unequal cells go through the formulas for equal ones, with their differences [scaled](scales)
+//! first. That is exact for a line on any grid, so a face has no jump to act as a viscosity.
+
+use std::ops::{Add, Div};
 
 use crate::simd::Vector;
 
@@ -16,13 +21,43 @@ pub(crate) fn epsilon<V: Vector>(scale: V, floor: V) -> V {
     smooth.fma(smooth, floor)
 }
 
-/// Twice the value at the face between the last two of three cells.
+/// What turns the differences behind and ahead of the middle one of three cells into changes across
+/// that cell: its width over the distance between the centres.
+#[inline(always)]
+pub(crate) fn scales<T>([behind, centre, ahead]: [T; 3]) -> [T; 2]
+where
+    T: Copy + Add<Output = T> + Div<Output = T>,
+{
+    [(centre + centre) / (centre + behind), (centre + centre) / (centre + ahead)]
+}
+
+/// A cell's value, and the changes across it along the lines to the cells behind and ahead.
+#[derive(Clone, Copy)]
+pub(crate) struct Slopes<V> {
+    pub centre: V,
+    back: V,
+    front: V,
+}
+
+impl<V: Vector> Slopes<V> {
+    /// From the values of three cells in a row, and their [`scales`] unless they are equal.
+    #[inline(always)]
+    pub fn new([behind, centre, ahead]: [V; 3], scales: Option<[V; 2]>) -> Self {
+        let (back, front) = (centre - behind, ahead - centre);
+        match scales {
+            None => Self { centre, back, front },
+            Some(scales) => Self { centre, back: back * scales[0], front: front * scales[1] },
+        }
+    }
+}
+
+/// Twice the value at a cell's front face.
 ///
 /// Callers fold the half into a factor that they have anyway. Halving here would put one more
 /// operation behind the division, which everything else waits for.
 #[inline(always)]
-pub(crate) fn doubled_face<V: Vector>(cells: [V; 3], epsilon: V) -> V {
-    doubled_blend(cells, front_share(cells, epsilon))
+pub(crate) fn doubled_face<V: Vector>(cell: Slopes<V>, epsilon: V) -> V {
+    doubled_blend(cell, front_share(cell, epsilon))
 }
 
 /// The nonlinear weights, as the share of the front line's slope that they amount to: 2/3 where all
@@ -33,8 +68,7 @@ pub(crate) fn doubled_face<V: Vector>(cells: [V; 3], epsilon: V) -> V {
 /// `tau` 4/3 of the squared second difference. The parabola's stays as it is: it is never the
 /// smoothest at a jump. Over a common denominator that takes a single division.
 #[inline(always)]
-pub(crate) fn front_share<V: Vector>([behind, centre, ahead]: [V; 3], epsilon: V) -> V {
-    let (back, front) = (centre - behind, ahead - centre);
+pub(crate) fn front_share<V: Vector>(Slopes { back, front, .. }: Slopes<V>, epsilon: V) -> V {
     let bend = front - back;
     let (rough_back, rough_front) = (back.fma(back, epsilon), front.fma(front, epsilon));
     let curved = bend * bend;
@@ -44,8 +78,10 @@ pub(crate) fn front_share<V: Vector>([behind, centre, ahead]: [V; 3], epsilon: V
 
 /// Twice the face value for given weights.
 #[inline(always)]
-pub(crate) fn doubled_blend<V: Vector>([behind, centre, ahead]: [V; 3], front_share: V) -> V {
-    let (back, front) = (centre - behind, ahead - centre);
+pub(crate) fn doubled_blend<V: Vector>(
+    Slopes { centre, back, front }: Slopes<V>,
+    front_share: V,
+) -> V {
     (front - back).fma(front_share, centre.fma(centre.constant(2.0), back))
 }
 
@@ -54,11 +90,11 @@ mod tests {
     use super::*;
     use crate::simd::{Isa, Simd, vectorized};
 
-    fn reconstruct([behind, centre, ahead]: [f64; 3]) -> f64 {
+    fn reconstruct(values: [f64; 3], widths: Option<[f64; 3]>) -> f64 {
         vectorized!(Simd::default(), |isa| {
-            let epsilon = epsilon(isa.splat(centre), isa.splat(1e-40));
-            let value =
-                doubled_face([isa.splat(behind), isa.splat(centre), isa.splat(ahead)], epsilon);
+            let epsilon = epsilon(isa.splat(values[1]), isa.splat(1e-40));
+            let scales = widths.map(|widths| scales(widths).map(|scale| isa.splat(scale)));
+            let value = doubled_face(Slopes::new(values.map(|v| isa.splat(v)), scales), epsilon);
             value.sum() / isa.splat(2.0).sum()
         })
     }
@@ -78,14 +114,25 @@ mod tests {
             let weight = |k: usize| [line(a), line(b), 0.5][k];
             let expected = (0..3).map(|k| weight(k) * candidates[k]).sum::<f64>()
                 / (0..3).map(weight).sum::<f64>();
-            assert!((reconstruct([l, c, r]) - expected).abs() < 1e-14);
+            assert!((reconstruct([l, c, r], None) - expected).abs() < 1e-14);
+        }
+    }
+
+    #[test]
+    fn a_line_is_exact_on_any_cells() {
+        let mut random = fastrand::Rng::with_seed(3);
+        for _ in 0..1000 {
+            let (widths, slope) = ([0; 3].map(|_| 0.01 + random.f64()), random.f64() - 0.5);
+            let centres = [-0.5 * (widths[0] + widths[1]), 0.0, 0.5 * (widths[1] + widths[2])];
+            let face = reconstruct(centres.map(|x| 1.0 + slope * x), Some(widths));
+            assert!((face - (1.0 + slope * 0.5 * widths[1])).abs() < 1e-14);
         }
     }
 
     #[test]
     fn thin_gas_beside_a_jump_keeps_its_value() {
         for stencil in [[1e-5, 1e-5, 1.0], [1.0, 1e-5, 1e-5]] {
-            assert!((reconstruct(stencil) / 1e-5 - 1.0).abs() < 1e-6);
+            assert!((reconstruct(stencil, None) / 1e-5 - 1.0).abs() < 1e-6);
         }
     }
 }

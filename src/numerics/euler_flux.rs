@@ -1,6 +1,6 @@
 //! The Euler flux through a face: local Lax–Friedrichs splitting with CWENO on each half.
 
-use super::cweno;
+use super::cweno::{self, Slopes};
 use crate::physics::Conserved;
 use crate::simd::{Isa, LINE, Simd, Vector, prefetch, vectorized};
 
@@ -14,6 +14,8 @@ pub(crate) type Cells<'a> = [&'a [f64]; 5];
 pub(crate) struct Faces<'a> {
     pub axis: usize,
     pub stencil: &'a [Cells<'a>; 4],
+    /// The widths of the same cells, on a graded grid.
+    pub widths: Option<[&'a [f64]; 4]>,
 }
 
 /// Working memory: the splitting speed at each face, and the four parts of its flux.
@@ -37,7 +39,11 @@ pub(crate) fn third_order(
     halves: &mut Halves,
     flux: &mut [Conserved],
 ) {
-    vectorized!(simd, |isa| kernel::<_, true>(isa, gamma, faces, halves, flux));
+    if faces.widths.is_some() {
+        vectorized!(simd, |isa| kernel::<_, true, true>(isa, gamma, faces, halves, flux));
+    } else {
+        vectorized!(simd, |isa| kernel::<_, true, false>(isa, gamma, faces, halves, flux));
+    }
 }
 
 /// As [`third_order`] without reconstruction: the flux that keeps gas positive.
@@ -48,7 +54,7 @@ pub(crate) fn first_order(
     halves: &mut Halves,
     flux: &mut [Conserved],
 ) {
-    vectorized!(simd, |isa| kernel::<_, false>(isa, gamma, faces, halves, flux));
+    vectorized!(simd, |isa| kernel::<_, false, false>(isa, gamma, faces, halves, flux));
 }
 
 #[derive(Clone, Copy)]
@@ -116,10 +122,10 @@ fn cut<'a, I: Isa>(isa: I, [a, b, c, d, e]: &Cells<'a>, count: usize) -> [&'a [I
 
 /// Each half of the flux has a loop of its own, since both together do not fit in the registers.
 #[inline(always)]
-fn kernel<I: Isa, const RECONSTRUCT: bool>(
+fn kernel<I: Isa, const RECONSTRUCT: bool, const GRADED: bool>(
     isa: I,
     gamma: f64,
-    Faces { axis, stencil }: Faces,
+    Faces { axis, stencil, widths }: Faces,
     Halves { speeds, sums }: &mut Halves,
     flux: &mut [Conserved],
 ) {
@@ -152,9 +158,17 @@ fn kernel<I: Isa, const RECONSTRUCT: bool>(
                 let ahead = Cell::load(isa, &ahead, k).split_flux(speed, gas);
                 let sound = isa.load(&centre[4][k]);
                 let epsilons = cell.epsilons(speed * cweno::SMOOTH_SHARE, sound, gas);
+                let scales = match &widths {
+                    Some(widths) if GRADED => Some(cweno::scales([
+                        isa.load(&isa.chunks(widths[order[0]])[k]),
+                        isa.load(&isa.chunks(widths[order[1]])[k]),
+                        isa.load(&isa.chunks(widths[order[2]])[k]),
+                    ])),
+                    _ => None,
+                };
                 for part in 0..4 {
                     half[part] = cweno::doubled_face(
-                        [behind[part], half[part], ahead[part]],
+                        Slopes::new([behind[part], half[part], ahead[part]], scales),
                         epsilons[part],
                     );
                 }

@@ -3,7 +3,9 @@
 //! In a reduced pair `h` takes the weights of `g`. That saves most of its arithmetic, and keeps
 //! their ratio, a temperature, from being distorted by two different sets of weights.
 
-use super::cweno;
+use glam::DVec2;
+
+use super::cweno::{self, Slopes};
 use crate::physics::{Sign, VelocityGrid};
 use crate::simd::{Aligned, Isa, LINE, Vector, prefetch, vectorized};
 
@@ -12,6 +14,14 @@ use crate::simd::{Aligned, Isa, LINE, Vector, prefetch, vectorized};
 /// A face whose values are already known is that one array four times over: reconstruction leaves
 /// a constant unchanged.
 pub(crate) type Stencil<'a> = [&'a [f64]; 4];
+
+/// A face across `axis`.
+pub(crate) struct Face<'a> {
+    pub axis: usize,
+    pub stencil: Stencil<'a>,
+    /// Of the stencil's cells, on a graded grid.
+    pub widths: Option<[f64; 4]>,
+}
 
 /// The parts of a distribution, each cut to the same length so that one bounds check serves all.
 #[inline(always)]
@@ -31,46 +41,88 @@ fn parts_mut<I: Isa, const PARTS: usize>(
 }
 
 /// A stencil, ordered so that its first three cells are upwind for the nodes of one quadrant.
-struct Upwind<'a, I: Isa>([[&'a [I::Chunk]; 2]; 4]);
+struct Upwind<'a, I: Isa, const GRADED: bool> {
+    cells: [[&'a [I::Chunk]; 2]; 4],
+    /// In the same order.
+    scales: Scales,
+}
 
-impl<'a, I: Isa> Upwind<'a, I> {
+/// CWENO's scales for nodes that go up a stencil, and for those that go down it.
+type Scales = [[f64; 2]; 2];
+
+#[inline(always)]
+fn scales<const GRADED: bool>(widths: Option<[f64; 4]>) -> Scales {
+    match widths {
+        Some([a, b, c, d]) if GRADED => [cweno::scales([a, b, c]), cweno::scales([d, c, b])],
+        _ => [[1.0; 2]; 2],
+    }
+}
+
+impl<'a, I: Isa, const GRADED: bool> Upwind<'a, I, GRADED> {
     #[inline(always)]
-    fn new<const PARTS: usize>(isa: I, stencil: &Stencil<'a>, sign: Sign, length: usize) -> Self {
-        let flip = if sign == Sign::Negative { 3 } else { 0 };
-        Self([
+    fn new<const PARTS: usize>(
+        isa: I,
+        stencil: &Stencil<'a>,
+        [up, down]: Scales,
+        sign: Sign,
+        length: usize,
+    ) -> Self {
+        let (flip, scales) = if sign == Sign::Negative { (3, [down, up]) } else { (0, [up, down]) };
+        let cells = [
             parts::<I, PARTS>(isa, stencil[flip], length),
             parts::<I, PARTS>(isa, stencil[flip ^ 1], length),
             parts::<I, PARTS>(isa, stencil[flip ^ 2], length),
             parts::<I, PARTS>(isa, stencil[flip ^ 3], length),
-        ])
+        ];
+        Self { cells, scales }
     }
 
-    /// The three upwind values of chunk `k`. Where its nodes move both ways, they do so at `mixed`.
+    /// The upwind cell of chunk `k`. Where its nodes move both ways, they do so at `mixed`.
     #[inline(always)]
-    fn pick(&self, isa: I, part: usize, k: usize, mixed: Option<I::Vector>) -> [I::Vector; 3] {
-        let [a, b, c, d] = &self.0;
+    fn pick(&self, isa: I, part: usize, k: usize, mixed: Option<I::Vector>) -> Slopes<I::Vector> {
+        let ([a, b, c, d], [up, down]) = (&self.cells, self.scales);
         let (a, b, c) = (isa.load(&a[part][k]), isa.load(&b[part][k]), isa.load(&c[part][k]));
-        match mixed {
-            None => [a, b, c],
-            Some(speeds) => [
-                speeds.if_negative(isa.load(&d[part][k]), a),
-                speeds.if_negative(c, b),
-                speeds.if_negative(b, c),
-            ],
-        }
+        let (back, front) = (isa.splat(up[0]), isa.splat(up[1]));
+        let (values, scales) = match mixed {
+            None => ([a, b, c], [back, front]),
+            Some(speeds) => (
+                [
+                    speeds.if_negative(isa.load(&d[part][k]), a),
+                    speeds.if_negative(c, b),
+                    speeds.if_negative(b, c),
+                ],
+                [
+                    speeds.if_negative(isa.splat(down[0]), back),
+                    speeds.if_negative(isa.splat(down[1]), front),
+                ],
+            ),
+        };
+        Slopes::new(values, GRADED.then_some(scales))
     }
 }
 
-/// Twice the face value, from three upwind values. `share` is found from those of `g`, and kept
-/// for `h`.
+/// Twice the face value, from the upwind cell. `share` is found for `g`, and kept for `h`.
 #[inline(always)]
-fn reconstruct<V: Vector>(cells: [V; 3], share: &mut Option<V>, floor: V) -> V {
+fn reconstruct<V: Vector>(cell: Slopes<V>, share: &mut Option<V>, floor: V) -> V {
     let found = match *share {
         Some(found) => found,
-        None => cweno::front_share(cells, cweno::epsilon(cells[1], floor)),
+        None => cweno::front_share(cell, cweno::epsilon(cell.centre, floor)),
     };
     *share = Some(found);
-    cweno::doubled_blend(cells, found)
+    cweno::doubled_blend(cell, found)
+}
+
+/// Runs a kernel that is compiled apart for each number of `PARTS`, and for `GRADED` grids. Any
+/// other constants of its own follow those two.
+macro_rules! specialized {
+    ($grid:expr, $graded:expr, $kernel:ident<$($constant:literal),*>($($argument:expr),*)) => {
+        match ($grid.parts, $graded) {
+            (1, false) => vectorized!($grid.simd, |isa| $kernel::<_, 1, false, $($constant),*>(isa, $($argument),*)),
+            (_, false) => vectorized!($grid.simd, |isa| $kernel::<_, 2, false, $($constant),*>(isa, $($argument),*)),
+            (1, true) => vectorized!($grid.simd, |isa| $kernel::<_, 1, true, $($constant),*>(isa, $($argument),*)),
+            (_, true) => vectorized!($grid.simd, |isa| $kernel::<_, 2, true, $($constant),*>(isa, $($argument),*)),
+        }
+    };
 }
 
 /// Runs `$body` for each chunk `$k` of a quadrant, compiled apart for whether it is `$mixed`.
@@ -90,31 +142,30 @@ macro_rules! for_each_chunk {
     };
 }
 
-/// Writes `factor` times each node's upwind value at a face across `axis`.
-pub(crate) fn face_values(
-    grid: &VelocityGrid,
-    (axis, stencil): (usize, &Stencil),
-    factor: f64,
-    face: &mut [f64],
-) {
-    let across = (axis, stencil, 0.5 * factor);
-    match grid.parts {
-        1 => vectorized!(grid.simd, |isa| face_kernel::<_, 1>(isa, grid, across, face)),
-        _ => vectorized!(grid.simd, |isa| face_kernel::<_, 2>(isa, grid, across, face)),
-    }
+/// Writes `factor` times each node's upwind value at a face.
+pub(crate) fn face_values(grid: &VelocityGrid, face: &Face, factor: f64, values: &mut [f64]) {
+    specialized!(grid, face.widths.is_some(), face_kernel<>(grid, face, 0.5 * factor, values));
 }
 
 #[inline(always)]
-fn face_kernel<I: Isa, const PARTS: usize>(
+fn face_kernel<I: Isa, const PARTS: usize, const GRADED: bool>(
     isa: I,
     grid: &VelocityGrid,
-    (axis, stencil, factor): (usize, &Stencil, f64),
-    face: &mut [f64],
+    &Face { axis, ref stencil, widths }: &Face,
+    factor: f64,
+    values: &mut [f64],
 ) {
     let (speeds, floor) = (isa.chunks(&grid.quadrants.speeds[axis]), isa.splat(grid.least_epsilon));
-    let mut face = parts_mut::<I, PARTS>(isa, face, speeds.len());
+    let mut face = parts_mut::<I, PARTS>(isa, values, speeds.len());
+    let scales = scales::<GRADED>(widths);
     for quadrant in &grid.quadrants.groups {
-        let cells = Upwind::new::<PARTS>(isa, stencil, quadrant.signs[axis], speeds.len());
+        let cells = Upwind::<I, GRADED>::new::<PARTS>(
+            isa,
+            stencil,
+            scales,
+            quadrant.signs[axis],
+            speeds.len(),
+        );
         for_each_chunk!(quadrant, quadrant.signs[axis] == Sign::Mixed, |k, mixed| {
             let (mixed, mut share) = (mixed.then_some(isa.load(&speeds[k])), None);
             for (part, face) in face[..PARTS].iter_mut().enumerate() {
@@ -128,14 +179,15 @@ fn face_kernel<I: Isa, const PARTS: usize>(
 /// The faces that pass from cell to cell hold this many times their values, as CWENO gives them.
 pub(crate) const KEPT_FACTOR: f64 = 2.0;
 
-/// How many cells each node crosses per time along each axis, over [`KEPT_FACTOR`].
+/// How many cells each node crosses per time along each axis, over [`KEPT_FACTOR`]. Where cells
+/// have no common size, these are cells of width 1, and each [`Crossing`] brings its own.
 pub(crate) struct CrossingRates([Aligned; 2]);
 
 impl CrossingRates {
-    pub fn new(grid: &VelocityGrid, spacing: [f64; 2]) -> Self {
+    pub fn new(grid: &VelocityGrid, common_size: Option<DVec2>) -> Self {
         let mut rates = grid.quadrants.speeds.clone();
-        for (rates, spacing) in rates.iter_mut().zip(spacing) {
-            rates.iter_mut().for_each(|rate| *rate /= KEPT_FACTOR * spacing);
+        for (rates, width) in rates.iter_mut().zip(common_size.map_or([1.0; 2], Into::into)) {
+            rates.iter_mut().for_each(|rate| *rate /= KEPT_FACTOR * width);
         }
         Self(rates)
     }
@@ -145,6 +197,8 @@ impl CrossingRates {
 pub(crate) struct Crossing<'a> {
     /// The stencil of the cell's high face.
     pub stencil: &'a Stencil<'a>,
+    /// Of that stencil's cells, on a graded grid. The cell's own is the second.
+    pub widths: Option<[f64; 4]>,
     /// The low face going in, and the high face coming out for the next cell to use.
     pub face: &'a mut [f64],
 }
@@ -158,29 +212,24 @@ pub(crate) fn transport_cell(
     rate: &mut [f64],
 ) {
     let to = (upcoming, &mut *rate);
-    macro_rules! run {
-        ($X:literal, $Y:literal, $x:expr, $y:expr) => {
-            match (grids.0.parts, grids.0.simd) {
-                (1, simd) => {
-                    vectorized!(simd, |isa| cell_kernel::<_, 1, $X, $Y>(isa, grids, $x, $y, to))
-                }
-                (_, simd) => {
-                    vectorized!(simd, |isa| cell_kernel::<_, 2, $X, $Y>(isa, grids, $x, $y, to))
-                }
-            }
-        };
-    }
-    let idle = || Crossing { stencil: &[&[]; 4], face: &mut [] };
+    let graded = crossings.iter().flatten().any(|crossing| crossing.widths.is_some());
+    let idle = || Crossing { stencil: &[&[]; 4], widths: None, face: &mut [] };
     match crossings {
-        [Some(x), Some(y)] => run!(true, true, x, y),
-        [Some(x), None] => run!(true, false, x, idle()),
-        [None, Some(y)] => run!(false, true, idle(), y),
+        [Some(x), Some(y)] => {
+            specialized!(grids.0, graded, cell_kernel < true, true > (grids, x, y, to))
+        }
+        [Some(x), None] => {
+            specialized!(grids.0, graded, cell_kernel < true, false > (grids, x, idle(), to))
+        }
+        [None, Some(y)] => {
+            specialized!(grids.0, graded, cell_kernel < false, true > (grids, idle(), y, to))
+        }
         [None, None] => rate.fill(0.0),
     }
 }
 
 #[inline(always)]
-fn cell_kernel<I: Isa, const PARTS: usize, const X: bool, const Y: bool>(
+fn cell_kernel<I: Isa, const PARTS: usize, const GRADED: bool, const X: bool, const Y: bool>(
     isa: I,
     (grid, CrossingRates([rates_x, rates_y])): (&VelocityGrid, &CrossingRates),
     x: Crossing,
@@ -193,17 +242,35 @@ fn cell_kernel<I: Isa, const PARTS: usize, const X: bool, const Y: bool>(
     let face_x = parts_mut::<I, PARTS>(isa, x.face, length_x);
     let face_y = parts_mut::<I, PARTS>(isa, y.face, length_y);
     let (rate, floor) = (parts_mut::<I, PARTS>(isa, rate, length), isa.splat(grid.least_epsilon));
+    let (scales_x, scales_y) = (scales::<GRADED>(x.widths), scales::<GRADED>(y.widths));
+    let [per_width_x, per_width_y] =
+        [x.widths, y.widths].map(|widths| widths.map_or(1.0, |widths| widths[1].recip()));
     let (bytes_per_turn, mut turn) = (PARTS * size_of::<I::Chunk>(), 0);
     for quadrant in &grid.quadrants.groups {
-        let cells_x = Upwind::new::<PARTS>(isa, x.stencil, quadrant.signs[0], length_x);
-        let cells_y = Upwind::new::<PARTS>(isa, y.stencil, quadrant.signs[1], length_y);
+        let cells_x = Upwind::<I, GRADED>::new::<PARTS>(
+            isa,
+            x.stencil,
+            scales_x,
+            quadrant.signs[0],
+            length_x,
+        );
+        let cells_y = Upwind::<I, GRADED>::new::<PARTS>(
+            isa,
+            y.stencil,
+            scales_y,
+            quadrant.signs[1],
+            length_y,
+        );
         for_each_chunk!(quadrant, Y && quadrant.signs[1] == Sign::Mixed, |k, mixed| {
             // A few lines at a time, each array in turn: a burst would fill the queue and stall.
             for line in 0..4 * bytes_per_turn / LINE {
                 prefetch(upcoming[turn % 4], turn / 4 * 4 * bytes_per_turn + line * LINE);
             }
             turn += 1;
-            let (rate_x, rate_y) = (isa.load(&rates_x[k]), isa.load(&rates_y[k]));
+            let (mut rate_x, mut rate_y) = (isa.load(&rates_x[k]), isa.load(&rates_y[k]));
+            if GRADED {
+                (rate_x, rate_y) = (rate_x * per_width_x, rate_y * per_width_y);
+            }
             // Loads cannot be moved past stores, so all come first and their work overlaps.
             let (mut share_x, mut share_y, mut found) = (None, None, [[isa.splat(0.0); 3]; PARTS]);
             for (part, [high_x, high_y, gain]) in found.iter_mut().enumerate() {
@@ -232,13 +299,19 @@ fn cell_kernel<I: Isa, const PARTS: usize, const X: bool, const Y: bool>(
 
 /// Extends the line through two cells to the far face of the second, but never by more than that
 /// cell's own value, which keeps the sign.
-pub(crate) fn extrapolate(grid: &VelocityGrid, behind: &[f64], centre: &[f64], face: &mut [f64]) {
+pub(crate) fn extrapolate(
+    grid: &VelocityGrid,
+    [behind, centre]: [&[f64]; 2],
+    widths: [f64; 2],
+    face: &mut [f64],
+) {
+    let reach = widths[1] / (widths[0] + widths[1]);
     vectorized!(grid.simd, |isa| {
         for ((behind, centre), face) in
             isa.chunks(behind).iter().zip(isa.chunks(centre)).zip(isa.chunks_mut(face))
         {
             let centre = isa.load(centre);
-            let (change, most) = ((centre - isa.load(behind)) * 0.5, centre.magnitude());
+            let (change, most) = ((centre - isa.load(behind)) * reach, centre.magnitude());
             isa.store(centre - (-change.larger(-most)).larger(-most), face);
         }
     });

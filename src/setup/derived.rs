@@ -32,7 +32,7 @@ pub struct Derived {
     pub mach: f64,
     /// `rho U L / mu`, with the highest such speed.
     pub reynolds: f64,
-    /// The larger cell size over the mean free path.
+    /// The longest side of any cell over the mean free path.
     pub cell_over_path: f64,
     /// The first step, if any cell that can be kinetic is.
     pub step: f64,
@@ -48,11 +48,19 @@ pub struct Derived {
     pub thresholds: Option<(f64, f64)>,
     /// What looks wrong but does not stop a run.
     pub warnings: Vec<String>,
+    graded: Option<Graded>,
     velocities: [String; 2],
     temperature: f64,
     prandtl: f64,
     end: f64,
     stress_is_unresolved: bool,
+}
+
+/// What a scene with `grid.refine` does not show.
+#[derive(Clone, Copy, Debug)]
+struct Graded {
+    shape: (usize, usize),
+    shortest_side: f64,
 }
 
 impl Derived {
@@ -80,6 +88,7 @@ impl Derived {
         };
         let at_most =
             if thresholds.is_some() && !gas.is_inviscid() { survey.cells } else { at_start };
+        let [smallest, largest] = grid.size_range();
         Self {
             gas_cells: survey.cells,
             velocity_nodes: physics.velocities.shape(),
@@ -95,7 +104,7 @@ impl Derived {
             } else {
                 reference.density * speed * length / viscosity
             },
-            cell_over_path: grid.active_range(grid.spacing()).1 / mean_free_path,
+            cell_over_path: grid.active_range(largest).1 / mean_free_path,
             step: stepping.fixed.unwrap_or(automatic),
             step_limit,
             order: stepping.order,
@@ -103,6 +112,10 @@ impl Derived {
             memory_at_most: budget.bytes(survey.cells, at_most),
             thresholds,
             warnings: warnings.messages().map(String::from).collect(),
+            graded: grid.is_graded().then(|| Graded {
+                shape: grid.shape(),
+                shortest_side: grid.active_range(smallest).0,
+            }),
             velocities: rules.map(|rule| rule.describe(gas).to_string()),
             temperature: gas.temperature(&reference),
             prandtl: gas.prandtl(),
@@ -128,6 +141,9 @@ impl fmt::Display for Derived {
         let mut row = |name: &str, text: String| writeln!(out, "{name:<24}{text}");
         let (State { density, pressure, .. }, (along_x, along_y)) =
             (self.reference, self.velocity_nodes);
+        if let Some(Graded { shape: (columns, rows), .. }) = self.graded {
+            row("graded grid", format!("{columns} x {rows} cells"))?;
+        }
         row("gas cells", self.gas_cells.to_string())?;
         row("velocity nodes", format!("{along_x} x {along_y} = {}", along_x * along_y))?;
         row("  along x", self.velocities[0].clone())?;
@@ -148,7 +164,10 @@ impl fmt::Display for Derived {
         row("Mach number", n(self.mach))?;
         row("Reynolds number Re", n(self.reynolds))?;
         row("Prandtl number", n(self.prandtl))?;
-        row("cell / mean free path", n(self.cell_over_path))?;
+        let from = self.graded.map_or(String::new(), |graded| {
+            format!("{} to ", n(graded.shortest_side / self.mean_free_path))
+        });
+        row("cell / mean free path", from + &n(self.cell_over_path))?;
         if let Some((eta, delta)) = self.thresholds {
             row("switching", format!("eta {}, delta {}", n(eta), n(delta)))?;
         }

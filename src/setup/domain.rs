@@ -4,16 +4,19 @@ use glam::DVec2;
 
 use super::rule::{Rule, interval};
 use super::values::{Check, FlowProfile, Inputs};
+use super::{Budget, refinement};
 use crate::error::{InputError, Result};
-use crate::geometry::{Grid, Site};
+use crate::geometry::{Division, Grading, Grid, Site};
 use crate::input::Formula;
 use crate::physics::State;
 use crate::scene::{Boundary, Scene};
 
 /// Sites are counted in 32 bits, margins and ghosts included.
 const MOST_CELLS: usize = 400_000_000;
+/// The edges of a longer axis take so much memory that the scene must be known to fit first.
+const LONG_AXIS: usize = 1 << 20;
 
-pub(super) fn empty_grid(scene: &Scene) -> Result<Grid> {
+pub(super) fn empty_grid(scene: &Scene, budget: &Budget) -> Result<Grid> {
     let (grid, edges) = (&scene.grid, &scene.boundaries);
     interval("grid.x", grid.x)?;
     interval("grid.y", grid.y)?;
@@ -21,15 +24,7 @@ pub(super) fn empty_grid(scene: &Scene) -> Result<Grid> {
     if columns == 0 || rows == 0 {
         return Err(InputError::new("grid.cells", "needs at least one cell along each axis").into());
     }
-    if columns.saturating_mul(rows) > MOST_CELLS {
-        let memory = crate::error::bytes_text(
-            (columns as u64).saturating_mul(rows as u64).saturating_mul(super::memory::CELL_BYTES),
-        );
-        let message = format!(
-            "{columns} by {rows} cells would need at least {memory} of memory; the limit is {MOST_CELLS} cells"
-        );
-        return Err(InputError::new("grid.cells", message).into());
-    }
+    check_count("grid.cells", [columns, rows])?;
     let mut periodic = [false; 2];
     let pairs = [
         [("left", &edges.left), ("right", &edges.right)],
@@ -47,11 +42,31 @@ pub(super) fn empty_grid(scene: &Scene) -> Result<Grid> {
             return Err(error.hint(format!("an edge is periodic unless given: give `{second}` a condition, or make both periodic")).into());
         }
     }
-    Ok(Grid::new(
-        [DVec2::new(grid.x.0, grid.y.0), DVec2::new(grid.x.1, grid.y.1)],
-        [columns, rows],
-        periodic,
-    ))
+    let gradings = refinement::gradings(grid, periodic)?;
+    let cells =
+        [0, 1].map(|axis| gradings[axis].as_ref().map_or([columns, rows][axis], Grading::cells));
+    check_count("grid.refine", cells)?;
+    if cells.iter().any(|&count| count > LONG_AXIS) {
+        budget.admit_scene(cells[0] * cells[1], 0.0)?;
+    }
+    let divisions = [0, 1].map(|axis| match &gradings[axis] {
+        Some(grading) => Division::from_edges(grading.edges()),
+        None => Division::equal([grid.x, grid.y][axis], cells[axis]),
+    });
+    Ok(Grid::new(divisions, periodic))
+}
+
+fn check_count(field: &str, [columns, rows]: [usize; 2]) -> Result<()> {
+    if columns.saturating_mul(rows) <= MOST_CELLS {
+        return Ok(());
+    }
+    let memory = crate::error::bytes_text(
+        (columns as u64).saturating_mul(rows as u64).saturating_mul(super::memory::CELL_BYTES),
+    );
+    let message = format!(
+        "{columns} by {rows} cells would need at least {memory} of memory; the limit is {MOST_CELLS} cells"
+    );
+    Err(InputError::new(field, message).into())
 }
 
 struct Entry {

@@ -9,6 +9,7 @@ mod machine;
 mod memory;
 mod output;
 mod problem;
+mod refinement;
 mod regimes;
 mod rule;
 mod scheme;

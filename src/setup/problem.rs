@@ -64,7 +64,7 @@ impl Problem {
 
     fn unexplained(scene: &Scene, context: &Context) -> Result<Self> {
         let gas = gas::resolve(scene)?;
-        let mut grid = domain::empty_grid(scene)?;
+        let mut grid = domain::empty_grid(scene, &context.budget(0, 0))?;
         require("time.end", scene.time.end, Rule::Positive)?;
         let tableau = scheme::tableau(&scene.time.scheme)?;
         let passes = tableau.passes().len();

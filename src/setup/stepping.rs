@@ -79,7 +79,7 @@ impl Stepping {
                     DVec2::from(axes.each_ref().map(|axis| axis.range().1.max(-axis.range().0)));
                 Some(
                     require("time.step", number, Rule::Positive)?
-                        * grid.active_range(grid.spacing()).0
+                        * grid.active_range(grid.size_range()[0]).0
                         / grid.active_range(reach).1,
                 )
             }
@@ -102,10 +102,10 @@ impl Stepping {
         );
         let fastest = DVec2::from(axes.each_ref().map(|axis| axis.fastest()));
         let in_velocity = (survey.acceleration / narrowest).element_sum();
-        let node_rate = grid.crossing_rate(fastest) + in_velocity;
-        let node_rate_at_walls = grid
-            .crossing_rate(fastest / DVec2::from(survey.wall_gaps.map(share_between_walls)))
-            + in_velocity;
+        let node_rate = grid.highest_crossing_rate(fastest) + in_velocity;
+        let node_rate_at_walls = grid.highest_crossing_rate(
+            fastest / DVec2::from(survey.wall_gaps.map(share_between_walls)),
+        ) + in_velocity;
         let passes = tableau.passes();
         let stepping = Self {
             stability: Stability::of(&passes, node_rate.max(survey.wave_rate) * horizon),

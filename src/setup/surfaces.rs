@@ -144,7 +144,7 @@ impl Plan {
                 if let Some((solid, body)) = solid.and_then(|solid| Some((solid, body_at(solid)?)))
                 {
                     // Seen from the solid cell, which may lie across a periodic edge.
-                    let position = bare.center_of(solid) + 0.5 * bare.spacing() * side.inward();
+                    let position = bare.face_center(solid, side.opposite());
                     let foot = surfaces[body]
                         .outline
                         .as_ref()
@@ -218,13 +218,11 @@ fn bodies(surfaces: &[Surface], grid: &Grid) -> Result<Vec<u32>> {
         bodies.resize(columns * rows, 0);
         let mut covered = false;
         // Centres on the outline are inside, whichever way round-off falls, so symmetry survives.
-        let slack = 1e-9 * grid.spacing();
+        let slack = 1e-9 * grid.size_range()[1];
         for (row, nudge) in (0..rows).flat_map(|row| [(row, -slack.y), (row, slack.y)]) {
-            let first = grid.center_of((0, row));
-            for [from, to] in outline.spans(first.y + nudge) {
-                let from = ((from - slack.x - first.x) / grid.spacing().x).ceil() as usize;
-                let to = (((to + slack.x - first.x) / grid.spacing().x).floor() + 1.0) as usize;
-                for body in bodies[row * columns..][..columns].iter_mut().take(to).skip(from) {
+            for [from, to] in outline.spans(grid.center_of((0, row)).y + nudge) {
+                let inside = grid.columns_within(from - slack.x, to + slack.x);
+                for body in &mut bodies[row * columns..][inside] {
                     (*body, covered) = (number as u32 + 1, true);
                 }
             }

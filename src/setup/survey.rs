@@ -77,9 +77,10 @@ impl Survey {
             wall_gaps: [None; 2],
             vacuum: false,
         };
-        let mut total = Conserved::ZERO;
+        let (mut total, mut total_weight) = (Conserved::ZERO, 0.0);
         for site in sites {
-            let (state, position) = (initial.check(grid, site)?, grid.center(&grid.cell(site)));
+            let cell = grid.cell(site);
+            let (state, position) = (initial.check(grid, site)?, grid.center(&cell));
             if !gas.admits(&state) {
                 let message = format!(
                     "the gas at x = {:.6}, y = {:.6} is so fast that its thermal energy is lost in round-off",
@@ -87,18 +88,25 @@ impl Survey {
                 );
                 return Err(InputError::new("initial", message).into());
             }
-            survey.include(grid, gas, &state, position);
+            survey.include(gas, &state, position);
+            survey.include_waves(grid, gas, &state, grid.size(&cell));
             survey.cells += 1;
-            total += gas.conserved(&State { velocity: DVec2::ZERO, ..state });
+            total += gas.conserved(&State { velocity: DVec2::ZERO, ..state }) * grid.weight(&cell);
+            total_weight += grid.weight(&cell);
         }
         if survey.cells == 0 {
             return Err(Error::input("there is no gas"));
         }
-        survey.reference = gas.primitive(&(total * (1.0 / survey.cells as f64)));
+        survey.reference = gas.primitive(&(total * (1.0 / total_weight)));
         Ok(survey)
     }
 
-    fn include(&mut self, grid: &Grid, gas: &Gas, state: &State, position: DVec2) {
+    fn include_waves(&mut self, grid: &Grid, gas: &Gas, state: &State, size: DVec2) {
+        let speeds = state.velocity.abs() + gas.sound_speed(state);
+        self.wave_rate = self.wave_rate.max(grid.crossing_rate(speeds, size));
+    }
+
+    fn include(&mut self, gas: &Gas, state: &State, position: DVec2) {
         let (velocity, sigma, sound) =
             (state.velocity, state.theta().sqrt(), gas.sound_speed(state));
         self.density.include(state.density);
@@ -107,7 +115,6 @@ impl Survey {
         self.velocity[0].include(velocity.x);
         self.velocity[1].include(velocity.y);
         self.collision_time.include(gas.collision_time(state));
-        self.wave_rate = self.wave_rate.max(grid.crossing_rate(velocity.abs() + sound));
         self.mach = self.mach.max(velocity.length() / sound);
         let (down, up) = (4.0 * sigma - velocity, 4.0 * sigma + velocity);
         for (extreme, score) in self.extremes.iter_mut().zip([-sigma, down.x, up.x, down.y, up.y]) {
@@ -154,7 +161,8 @@ impl Survey {
                     self.vacuum = true;
                     continue;
                 }
-                self.include(grid, gas, &state, face.position);
+                self.include(gas, &state, face.position);
+                self.include_waves(grid, gas, &state, grid.size_at(face));
                 if kind == BoundaryKind::Open
                     && time == 0.0
                     && state.velocity.dot(view.normal) > 0.0

@@ -107,8 +107,7 @@ impl Simulation {
         let (grid, surfaces) = (self.grid(), &self.world.resource::<Surfaces>().0);
         let mut totals = vec![(Conserved::ZERO, 0.0, 0.0); surfaces.len()];
         for (face, load) in grid.faces.iter().zip(self.face_loads()) {
-            let ((flow, torque, work), area) =
-                (&mut totals[face.surface], grid.face_area(face.side.axis));
+            let ((flow, torque, work), area) = (&mut totals[face.surface], grid.face_area(face));
             *flow += load.flux * area;
             *torque +=
                 (face.position - surfaces[face.surface].center).perp_dot(load.flux.momentum) * area;
@@ -138,9 +137,12 @@ impl Simulation {
     fn panel_load(&self, panel: &Panel, loads: &[Load]) -> PanelLoad {
         let (grid, gas, tangent) = (self.grid(), &self.physics().gas, -panel.normal.perp());
         let (mut flux, mut work, mut slip, mut temperature_jump) = (Conserved::ZERO, 0.0, 0.0, 0.0);
+        let mut total_weight = 0.0;
         for &number in &panel.faces {
             let (face, load) = (&grid.faces[number], loads[number]);
-            let share = grid.face_area(face.side.axis) / panel.length;
+            let share = grid.face_area(face) / panel.length;
+            let weight = grid.face_weight(face);
+            total_weight += weight;
             flux += load.flux * share;
             work += load.work * share;
             let ((condition, view), state) = (
@@ -148,10 +150,10 @@ impl Simulation {
                 gas.primitive(&load.gas),
             );
             if state.is_physical() {
-                slip += (state.velocity - condition.wall_velocity(&view)).dot(tangent);
+                slip += (state.velocity - condition.wall_velocity(&view)).dot(tangent) * weight;
                 temperature_jump += condition
                     .wall_temperature(&view)
-                    .map_or(0.0, |wall| gas.temperature(&state) - wall);
+                    .map_or(0.0, |wall| (gas.temperature(&state) - wall) * weight);
             }
         }
         PanelLoad {
@@ -162,8 +164,8 @@ impl Simulation {
             shear: flux.momentum.dot(tangent),
             heat_flux: flux.energy - work,
             mass_flux: flux.mass,
-            slip: slip / panel.faces.len() as f64,
-            temperature_jump: temperature_jump / panel.faces.len() as f64,
+            slip: slip / total_weight,
+            temperature_jump: temperature_jump / total_weight,
         }
     }
 

@@ -18,7 +18,7 @@ pub use loads::{PanelLoad, SurfaceLoad};
 
 use crate::cells::{FluidState, KineticState, Physics};
 use crate::error::{Error, Result};
-use crate::geometry::Grid;
+use crate::geometry::{Cell, Grid};
 use crate::physics::Conserved;
 use crate::ranks::{Ranks, sum_over_ranks};
 use crate::scene::Scene;
@@ -205,17 +205,16 @@ impl Simulation {
 
     /// The mass, momentum and energy in the domain, per unit depth.
     pub fn totals(&self) -> Conserved {
-        let (mut fluid, mut kinetic) = (self.query::<&FluidState>(), self.query::<&KineticState>());
-        let (fluid, kinetic) = (fluid.query(&self.world), kinetic.query(&self.world));
+        let mut fluid = self.query::<(&Cell, &FluidState)>();
+        let mut kinetic = self.query::<(&Cell, &KineticState)>();
+        let (grid, fluid, kinetic) =
+            (self.grid(), fluid.query(&self.world), kinetic.query(&self.world));
         let cells = || {
-            fluid
-                .iter()
-                .map(FluidState::conserved)
-                .chain(kinetic.iter().map(KineticState::conserved))
-                .map(Conserved::to_array)
+            let fluid = fluid.iter().map(|(cell, gas)| (cell, gas.conserved()));
+            let kinetic = kinetic.iter().map(|(cell, gas)| (cell, gas.conserved()));
+            fluid.chain(kinetic).map(|(cell, gas)| (gas * grid.weight(cell)).to_array())
         };
-        Conserved::from_array(sum_over_ranks(self.ranks(), cells))
-            * self.grid().spacing().element_product()
+        Conserved::from_array(sum_over_ranks(self.ranks(), cells)) * grid.unit_volume()
     }
 
     fn query<D: bevy_ecs::query::QueryData>(&self) -> QueryState<D> {

@@ -10,7 +10,7 @@ use crate::cells::{
     States,
 };
 use crate::geometry::{Grid, Side};
-use crate::numerics::transport;
+use crate::numerics::transport::{self, Face};
 use crate::physics::{Moments, State, VelocityGrid};
 use crate::setup::{Stepping, Surfaces};
 use crate::workers::{HEAVY, LIGHT, Workers};
@@ -79,7 +79,11 @@ pub(super) fn kinetic_faces(
                 let (kind, first) = (condition.kind(), distributions.at(face.site));
                 let second = Some(grid.next(face.site, face.side.opposite()))
                     .filter(|&site| grid.is_gas(site) && !is_limited);
-                let cells = (first, second.map(|site| distributions.at(site)));
+                let cells = Inside {
+                    first,
+                    second: second.map(|site| distributions.at(site)),
+                    widths: grid.stencil_widths(face.site, face.side),
+                };
                 let mut interior =
                     carry_to_face(velocities, (kind, face.side), cells, spare, ghost);
                 if limited.held.contains(&face.site) {
@@ -123,12 +127,20 @@ pub(super) fn kinetic_faces(
     );
 }
 
+/// The distributions of the first two cells from a boundary face.
+struct Inside<'a> {
+    first: &'a [f64],
+    second: Option<&'a [f64]>,
+    /// Of the face's stencil, on a graded grid.
+    widths: Option<[f64; 4]>,
+}
+
 /// The gas's own distribution at the face, from those of the first two cells. Without a second
 /// cell it is first order. At a mirror this also writes the ghost.
 fn carry_to_face<'a>(
     velocities: &VelocityGrid,
     (kind, side): (BoundaryKind, Side),
-    (first, second): (&'a [f64], Option<&[f64]>),
+    Inside { first, second, widths }: Inside<'a>,
     interior: &'a mut [f64],
     ghost: &mut [f64],
 ) -> &'a [f64] {
@@ -143,10 +155,17 @@ fn carry_to_face<'a>(
             } else {
                 [&*ghost, ghost, first, second]
             };
-            transport::face_values(velocities, (side.axis, &stencil), 1.0, interior);
+            transport::face_values(
+                velocities,
+                &Face { axis: side.axis, stencil, widths },
+                1.0,
+                interior,
+            );
         }
         (BoundaryKind::Wall | BoundaryKind::Open, Some(second)) => {
-            transport::extrapolate(velocities, second, first, interior)
+            let [a, b, c, d] = widths.unwrap_or([1.0; 4]);
+            let widths = if side.high { [a, b] } else { [d, c] };
+            transport::extrapolate(velocities, [second, first], widths, interior)
         }
     }
     interior

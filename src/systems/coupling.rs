@@ -50,7 +50,7 @@ pub(super) fn share_fluxes(
     faces.with_stencils(|stencils| {
         let (velocities, values) = (&physics.velocities, &mut scratches.0.mine().spare[0]);
         for (site, side) in shared {
-            transport::face_values(velocities, (side.axis, &stencils.of(site, side)), 1.0, values);
+            transport::face_values(velocities, &stencils.face(site, side), 1.0, values);
             *fluxes.at(side.axis, grid.flux_slot(site, side)) =
                 Moments::third(velocities, values).flux(side.axis);
         }

@@ -97,7 +97,11 @@ pub(super) fn compute(
                         .iter_mut()
                         .for_each(|column| *column = &column[first + place * stride - stride..]);
                 }
-                let (gamma, faces) = (physics.gas.gamma(), Faces { axis, stencil: &stencil });
+                let widths = grid.site_widths(axis).map(|widths| {
+                    std::array::from_fn(|place| &widths[first + place * stride - stride..])
+                });
+                let (gamma, faces) =
+                    (physics.gas.gamma(), Faces { axis, stencil: &stencil, widths });
                 euler_flux::third_order(physics.simd, gamma, faces, halves, &mut block[..length]);
                 let count =
                     irregular[axis].iter().take_while(|face| face.0 < first + BLOCK).count();
@@ -106,7 +110,7 @@ pub(super) fn compute(
                 irregular[axis] = &irregular[axis][count..];
                 gathered_fluxes(
                     euler_flux::third_order,
-                    (&physics, &states, halves),
+                    (&grid, &physics, &states, halves),
                     axis,
                     faces,
                     store,
@@ -122,7 +126,7 @@ pub(super) fn compute(
 /// Runs a flux kernel on scattered faces across `axis`, and hands `found` each slot and its flux.
 pub(super) fn gathered_fluxes(
     kernel: fn(Simd, f64, Faces, &mut Halves, &mut [Conserved]),
-    (physics, states, halves): (&Physics, &States, &mut Halves),
+    (grid, physics, states, halves): (&Grid, &Physics, &States, &mut Halves),
     axis: usize,
     faces: &[Irregular],
     mut found: impl FnMut(usize, Conserved),
@@ -138,9 +142,17 @@ pub(super) fn gathered_fluxes(
                     .for_each(|(values, column)| values[lane] = column[site]);
             }
         }
+        let gathered_widths = grid.site_widths(axis).map(|widths| {
+            let width = |place: usize, lane: usize| {
+                faces.get(lane).map_or(1.0, |face| widths[face.1[place]])
+            };
+            [0, 1, 2, 3]
+                .map(|place| std::array::from_fn::<_, MOST_LANES, _>(|lane| width(place, lane)))
+        });
+        let widths = gathered_widths.as_ref().map(|runs| runs.each_ref().map(|run| &run[..]));
         let stencil = &gathered.each_ref().map(|[a, b, c, d, e]| [&a[..], b, c, d, e]);
         let fluxes = &mut fluxes[..faces.len().next_multiple_of(physics.simd.lanes())];
-        kernel(physics.simd, physics.gas.gamma(), Faces { axis, stencil }, halves, fluxes);
+        kernel(physics.simd, physics.gas.gamma(), Faces { axis, stencil, widths }, halves, fluxes);
         faces.iter().zip(fluxes).for_each(|(&(slot, _), flux)| found(slot, *flux));
     }
 }

@@ -2,6 +2,7 @@
 
 use bevy_ecs::change_detection::ContiguousMut;
 use bevy_ecs::prelude::*;
+use glam::DVec2;
 
 use super::{Clock, FluidFluxes, Limited, Trouble};
 use crate::cells::{Batch, FluidState, FluidSum, LateSums, Physics, Source, States};
@@ -58,8 +59,12 @@ pub(super) fn update(
         velocities: &physics.velocities,
         clock: &clock,
         pass: &stepping.passes[clock.pass],
-        fluxes: [0, 1]
-            .map(|axis| (fluxes.across(axis), grid.stride[axis], clock.dt / grid.spacing()[axis])),
+        grid: &grid,
+        common_step_over_size: grid.common_size().map(|size| clock.dt / size),
+        fluxes: [0, 1].map(|axis| {
+            let (values, first) = fluxes.across(axis);
+            Fluxes { values, first, stride: grid.stride[axis] }
+        }),
     };
     let tables = cells.contiguous_iter_mut().expect("the solver's components are in tables");
     for (cells, gases, (a, b, c, late), sources) in tables {
@@ -85,13 +90,21 @@ pub(super) fn update(
     }
 }
 
-/// One axis's fluxes with the slot of the first, its stride, and the step over the cell size.
-type Fluxes<'a> = ((&'a [Conserved], usize), usize, f64);
+/// The fluxes across one axis.
+#[derive(Clone, Copy)]
+struct Fluxes<'a> {
+    values: &'a [Conserved],
+    /// The slot of the first, and the distance from a cell's low face to its high one.
+    first: usize,
+    stride: usize,
+}
 
 struct Stage<'a> {
     velocities: &'a VelocityGrid,
     clock: &'a Clock,
     pass: &'a Pass,
+    grid: &'a Grid,
+    common_step_over_size: Option<DVec2>,
     fluxes: [Fluxes<'a>; 2],
 }
 
@@ -104,9 +117,10 @@ impl Stage<'_> {
         changes: &mut [Conserved],
         batch: &mut Batch,
     ) {
-        let ([along_x, along_y], number) = (self.fluxes, self.clock.pass);
-        for (cell, change) in cells.iter().zip(&mut *changes) {
-            *change = net_inflow(along_x, cell.site()) + net_inflow(along_y, cell.site());
+        let number = self.clock.pass;
+        match self.common_step_over_size {
+            Some(common) => self.transport(cells, changes, |_| common),
+            None => self.transport(cells, changes, |cell| self.clock.dt / self.grid.size(cell)),
         }
         for ((source, gas), change) in
             sources.unwrap_or_default().iter().zip(&*gases).zip(&mut *changes)
@@ -133,6 +147,21 @@ impl Stage<'_> {
             batch.put(place, cell.site(), gas.0);
         }
     }
+
+    /// Writes what a step's fluxes would bring into each cell.
+    #[inline(always)]
+    fn transport(
+        &self,
+        cells: &[Cell],
+        changes: &mut [Conserved],
+        step_over_size: impl Fn(&Cell) -> DVec2,
+    ) {
+        let [along_x, along_y] = self.fluxes;
+        for (cell, change) in cells.iter().zip(changes) {
+            let (site, factor) = (cell.site(), step_over_size(cell));
+            *change = net_inflow(along_x, site, factor.x) + net_inflow(along_y, site, factor.y);
+        }
+    }
 }
 
 /// A column without change detection, whose ticks would be a tenth of the memory traffic.
@@ -140,13 +169,12 @@ fn unmarked<T>(column: ContiguousMut<'_, T>) -> &mut [T] {
     ContiguousMut::bypass_change_detection_split(column).0
 }
 
-/// What a step's fluxes across one axis would bring into a cell.
 #[inline(always)]
-fn net_inflow(((fluxes, first), stride, dt_over_dx): Fluxes, site: Site) -> Conserved {
-    match fluxes.get(site - first) {
+fn net_inflow(Fluxes { values, first, stride }: Fluxes, site: Site, dt_over_dx: f64) -> Conserved {
+    match values.get(site - first) {
         Some(high) => {
             prefetch(high, BYTES_AHEAD);
-            (fluxes[site - first - stride] - *high) * dt_over_dx
+            (values[site - first - stride] - *high) * dt_over_dx
         }
         None => Conserved::ZERO,
     }

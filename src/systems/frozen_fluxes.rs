@@ -36,7 +36,7 @@ pub(super) fn freeze(
         if !index.is_kinetic(low) && !index.is_kinetic(high) {
             gathered_fluxes(
                 euler_flux::first_order,
-                (&physics, &states, &mut Default::default()),
+                (&grid, &physics, &states, &mut Default::default()),
                 side.axis,
                 &[(0, stencil)],
                 |_, flux| {

@@ -33,11 +33,12 @@ pub(super) fn evaluate(
         fluid.iter_mut().for_each(|(_, mut request)| *request = RegimeRequest::Keep);
         return kinetic.iter_mut().for_each(|(.., mut request)| *request = RegimeRequest::Keep);
     }
-    let per_width = 0.5 / grid.spacing();
+    let common_per_span = grid.common_size().map(|size| 0.5 / size);
     let indicator = |cell: &Cell| {
         let [left, right, bottom, top] = &neighbours.around(cell);
+        let per_span = common_per_span.unwrap_or_else(|| grid.span_of_neighbours(cell).recip());
         let slope = |of: fn(&State) -> f64| {
-            DVec2::new(of(right) - of(left), of(top) - of(bottom)) * per_width
+            DVec2::new(of(right) - of(left), of(top) - of(bottom)) * per_span
         };
         let gradients = Gradients {
             velocity_x: slope(|state| state.velocity.x),

@@ -6,7 +6,7 @@ use bevy_ecs::system::SystemParam;
 use super::Limited;
 use crate::cells::{Buffer, FaceDistributions, FaceNumber, KineticState};
 use crate::geometry::{Cell, Grid, Side, Site};
-use crate::numerics::transport::Stencil;
+use crate::numerics::transport::{Face, Stencil};
 use crate::workers::recycled;
 
 #[derive(SystemParam)]
@@ -65,5 +65,12 @@ impl<'a> Stencils<'a> {
             Some(frozen) => [frozen; 4],
             None => [at(a), at(b), at(c), at(d)],
         }
+    }
+
+    /// The same, with all else that its values depend on.
+    #[inline(always)]
+    pub fn face(&self, site: Site, side: Side) -> Face<'a> {
+        let widths = self.grid.stencil_widths(site, side);
+        Face { axis: side.axis, stencil: self.of(site, side), widths }
     }
 }

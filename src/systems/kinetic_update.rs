@@ -66,7 +66,7 @@ pub(super) fn update(
         scratch.kept.iter_mut().for_each(|face| face.site = None);
     }
     let rates =
-        rates.get_or_insert_with(|| CrossingRates::new(&physics.velocities, grid.spacing().into()));
+        rates.get_or_insert_with(|| CrossingRates::new(&physics.velocities, grid.common_size()));
     faces.with_stencils(|stencils| {
         let sweep = Sweep {
             grid: &grid,
@@ -131,11 +131,12 @@ impl<'a> Sweep<'a> {
         {
             let low = Side::low(axis);
             if kept.site.replace(job.site) != Some(grid.next(job.site, low)) {
-                let stencil = self.stencils.of(job.site, low);
-                transport::face_values(velocities, (axis, &stencil), KEPT_FACTOR, &mut kept.values);
+                let face = self.stencils.face(job.site, low);
+                transport::face_values(velocities, &face, KEPT_FACTOR, &mut kept.values);
             }
             self.hand_over(job, low, &kept.values);
-            *crossing = Some(Crossing { stencil: &stencils[axis], face: &mut kept.values });
+            let widths = grid.stencil_widths(job.site, Side::high(axis));
+            *crossing = Some(Crossing { stencil: &stencils[axis], widths, face: &mut kept.values });
         }
         let sums = job.stages.sums[self.clock.pass..].iter().map(|sum| &sum[..]);
         // Places left over get an array that is in cache anyway.

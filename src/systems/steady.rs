@@ -49,6 +49,26 @@ fn distance_squared(a: &State, b: &State) -> f64 {
     relative(a.density, b.density).powi(2) + speed + relative(a.theta(), b.theta()).powi(2)
 }
 
+/// A cell's gas at this check and at the last.
+struct Sample {
+    entity: Entity,
+    weight: f64,
+    now: Conserved,
+    before: Conserved,
+}
+
+impl Sample {
+    fn of(cell: EntityRef, grid: &Grid) -> Self {
+        let now = lifecycle::conserved(cell);
+        Self {
+            entity: cell.id(),
+            weight: grid.weight(cell.get().expect("only cells are sampled")),
+            now,
+            before: cell.get::<Settled>().map_or(now, |before| before.0),
+        }
+    }
+}
+
 pub(super) fn check(world: &mut World, cells: &mut QueryState<EntityRef, With<Cell>>) {
     let (now, mut watch) = (world.resource::<Clock>().time(), *world.resource::<Steadiness>());
     if world.resource::<Stepping>().steady.is_none() || now < watch.next {
@@ -56,22 +76,25 @@ pub(super) fn check(world: &mut World, cells: &mut QueryState<EntityRef, With<Ce
     }
     let (gas, ranks, grid) =
         (&world.resource::<Physics>().gas, world.resource::<Ranks>(), world.resource::<Grid>());
-    let current: Vec<(Entity, Conserved, Option<Settled>)> = cells
-        .iter(world)
-        .map(|cell| (cell.id(), lifecycle::conserved(cell), cell.get().copied()))
-        .collect();
-    let states = current.iter().map(|(_, now, before)| {
-        (gas.primitive(now), gas.primitive(&before.map_or(*now, |before| before.0)))
+    let current: Vec<Sample> = cells.iter(world).map(|cell| Sample::of(cell, grid)).collect();
+    let [total_weight, density, pressure] = sum_over_ranks(ranks, || {
+        current.iter().map(|cell| {
+            let now = gas.primitive(&cell.now);
+            [1.0, now.density, now.pressure].map(|value| value * cell.weight)
+        })
     });
-    let [count, density, pressure] =
-        sum_over_ranks(ranks, || states.clone().map(|(now, _)| [1.0, now.density, now.pressure]));
-    let rest = State { density: density / count, pressure: pressure / count, ..State::default() };
+    let rest = State {
+        density: density / total_weight,
+        pressure: pressure / total_weight,
+        ..State::default()
+    };
     let squares = sum_over_ranks(ranks, || {
-        states
-            .clone()
-            .map(|(now, before)| [distance_squared(&now, &before), distance_squared(&now, &rest)])
+        current.iter().map(|cell| {
+            let (now, before) = (gas.primitive(&cell.now), gas.primitive(&cell.before));
+            [&before, &rest].map(|other| distance_squared(&now, other) * cell.weight)
+        })
     });
-    let [change, amplitude] = squares.map(|sum| (sum / count).sqrt());
+    let [change, amplitude] = squares.map(|sum| (sum / total_weight).sqrt());
 
     let length = grid.active_range(grid.corners()[1] - grid.corners()[0]).1;
     let crossing = length / gas.sound_speed(&rest);
@@ -88,7 +111,5 @@ pub(super) fn check(world: &mut World, cells: &mut QueryState<EntityRef, With<Ce
         watch.last.map(|last| change / (now - last) * slowest.max(now) / watch.amplitude);
     (watch.last, watch.next) = (Some(now), now + WINDOW * crossing);
     world.insert_resource(watch);
-    world.insert_batch(
-        current.into_iter().map(|(entity, conserved, _)| (entity, Settled(conserved))),
-    );
+    world.insert_batch(current.into_iter().map(|cell| (cell.entity, Settled(cell.now))));
 }

@@ -22,16 +22,17 @@ pub(super) fn choose(
     mut kinetic: Query<&Cell, With<Kinetic>>,
 ) {
     let mut measure = || {
-        let wave_rate = |site| grid.crossing_rate(states.wave_speeds(site));
-        let in_cells =
-            workers.fold_query(&mut fluid, 4 * LIGHT, 0.0, |cell| wave_rate(cell.site()), f64::max);
+        let wave_rate = |site, size| grid.crossing_rate(states.wave_speeds(site), size);
+        let in_cell = |cell: &Cell| wave_rate(cell.site(), grid.size(cell));
+        let in_cells = workers.fold_query(&mut fluid, 4 * LIGHT, 0.0, in_cell, f64::max);
         let fluid_faces = grid
             .faces
             .iter()
             .enumerate()
             .filter(|(_, face)| partition.owns(face.site) && !index.is_kinetic(face.site));
-        let in_all =
-            fluid_faces.map(|(number, _)| wave_rate(grid.ghost(number))).fold(in_cells, f64::max);
+        let in_all = fluid_faces
+            .map(|(number, face)| wave_rate(grid.ghost(number), grid.size_at(face)))
+            .fold(in_cells, f64::max);
         let collision_time = |cell: &Cell| physics.gas.collision_time(&states.get(cell.site()));
         let shortest =
             workers.fold_query(&mut kinetic, LIGHT, f64::INFINITY, collision_time, f64::min);

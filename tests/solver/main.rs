@@ -5,6 +5,7 @@ mod common;
 mod conservation;
 mod determinism;
 mod extending;
+mod graded;
 mod hard_flows;
 mod orders;
 mod paper;

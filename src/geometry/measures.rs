@@ -1,0 +1,186 @@
+//! Where the grid's cells and faces are, and how large.
+
+use std::ops::Range;
+
+use glam::DVec2;
+
+use super::{BoundaryFace, Cell, Grid, Side, Site};
+
+impl Grid {
+    /// Whether its cells differ in size.
+    #[inline]
+    pub fn is_graded(&self) -> bool {
+        self.divisions.iter().any(|division| division.is_graded)
+    }
+
+    /// The coordinates of the cells' edges along x (axis 0) or y (axis 1): one more than the cells.
+    ///
+    /// # Panics
+    /// For any other axis.
+    pub fn edges(&self, axis: usize) -> &[f64] {
+        &self.divisions[axis].edges
+    }
+
+    /// Of the columns (axis 0) or the rows (axis 1).
+    #[inline]
+    pub(crate) fn widths(&self, axis: usize) -> &[f64] {
+        &self.divisions[axis].widths
+    }
+
+    /// The bottom left and top right corners of the domain.
+    pub fn corners(&self) -> [DVec2; 2] {
+        let (x, y, (columns, rows)) = (self.edges(0), self.edges(1), self.shape());
+        [DVec2::new(x[0], y[0]), DVec2::new(x[columns], y[rows])]
+    }
+
+    /// The domain's extent over its number of cells. On a graded grid, see [`size`](Self::size).
+    pub fn spacing(&self) -> DVec2 {
+        let ([low, high], (columns, rows)) = (self.corners(), self.shape());
+        (high - low) / DVec2::new(columns as f64, rows as f64)
+    }
+
+    /// The width and height of a cell.
+    #[inline]
+    pub fn size(&self, cell: &Cell) -> DVec2 {
+        self.size_of(cell.index())
+    }
+
+    #[inline]
+    fn size_of(&self, (column, row): (usize, usize)) -> DVec2 {
+        DVec2::new(self.widths(0)[column], self.widths(1)[row])
+    }
+
+    /// The size of every cell, unless the grid is graded: the mark of each kernel's faster path.
+    #[inline]
+    pub(crate) fn common_size(&self) -> Option<DVec2> {
+        (!self.is_graded()).then(|| self.size_of((0, 0)))
+    }
+
+    /// The least and the greatest width along each axis.
+    pub(crate) fn size_range(&self) -> [DVec2; 2] {
+        [f64::min, f64::max].map(|pick| {
+            let along = |axis| self.widths(axis).iter().copied().fold(self.widths(axis)[0], pick);
+            DVec2::new(along(0), along(1))
+        })
+    }
+
+    /// The volume of a cell, per unit depth.
+    #[inline]
+    pub fn volume(&self, cell: &Cell) -> f64 {
+        self.size(cell).element_product()
+    }
+
+    /// The volume of the gas in this column and row, per unit depth: zero in a solid cell.
+    pub fn volume_of(&self, index: (usize, usize)) -> f64 {
+        if self.is_gas(self.site(index)) { self.size_of(index).element_product() } else { 0.0 }
+    }
+
+    /// The volume that a [`weight`](Self::weight) of 1 stands for.
+    pub(crate) fn unit_volume(&self) -> f64 {
+        self.size_of((0, 0)).element_product()
+    }
+
+    /// What a cell counts for in a sum or a mean over the gas. Equal cells count exactly 1.
+    #[inline]
+    pub(crate) fn weight(&self, cell: &Cell) -> f64 {
+        self.volume(cell) / self.unit_volume()
+    }
+
+    /// The middle of a cell.
+    pub fn center(&self, cell: &Cell) -> DVec2 {
+        self.center_of(cell.index())
+    }
+
+    /// The middle of the cell in this column and row.
+    pub fn center_of(&self, (column, row): (usize, usize)) -> DVec2 {
+        DVec2::new(self.divisions[0].center(column), self.divisions[1].center(row))
+    }
+
+    /// The middle of one face of the cell in this column and row.
+    pub(crate) fn face_center(&self, index: (usize, usize), side: Side) -> DVec2 {
+        self.center_of(index) - 0.5 * self.size_of(index) * side.inward()
+    }
+
+    /// The column and row of the cell that holds a point, if the domain does.
+    pub fn locate(&self, point: DVec2) -> Option<(usize, usize)> {
+        let ([low, high], [x, y]) = (self.corners(), &self.divisions);
+        let inside = point.cmpge(low).all() && point.cmple(high).all();
+        inside.then(|| (x.locate(point.x), y.locate(point.y)))
+    }
+
+    /// The columns whose middles lie in a range of x.
+    pub(crate) fn columns_within(&self, from: f64, to: f64) -> Range<usize> {
+        self.divisions[0].centered_within(from, to)
+    }
+
+    /// The size of the gas cell at a boundary face.
+    pub(crate) fn size_at(&self, face: &BoundaryFace) -> DVec2 {
+        self.common_size().unwrap_or_else(|| self.size(&self.cell(face.site)))
+    }
+
+    /// The area of a boundary face, per unit depth.
+    pub(crate) fn face_area(&self, face: &BoundaryFace) -> f64 {
+        self.size_at(face)[1 - face.side.axis]
+    }
+
+    /// What a face counts for in a mean over a panel. The faces of equal cells count alike.
+    pub(crate) fn face_weight(&self, face: &BoundaryFace) -> f64 {
+        if self.is_graded() { self.face_area(face) } else { 1.0 }
+    }
+
+    /// How often this speed along each axis crosses a cell of this size, both directions counted.
+    #[inline]
+    pub(crate) fn crossing_rate(&self, speed: DVec2, size: DVec2) -> f64 {
+        // A single periodic cell still needs a step, so there both axes count.
+        let counted = if self.active == [false; 2] { [true; 2] } else { self.active };
+        (0..2).filter(|&axis| counted[axis]).map(|axis| speed[axis] / size[axis]).sum()
+    }
+
+    /// The highest [`crossing_rate`](Self::crossing_rate) in any gas cell.
+    pub(crate) fn highest_crossing_rate(&self, speed: DVec2) -> f64 {
+        let rate = |size| self.crossing_rate(speed, size);
+        self.common_size().map(rate).unwrap_or_else(|| {
+            let cells = self.gas_sites(self.sites()).map(|site| self.cell(site));
+            cells.map(|cell| rate(self.size(&cell))).fold(0.0, f64::max)
+        })
+    }
+
+    /// Each site's width along `axis`, ghosts included, if the grid is graded.
+    #[inline]
+    pub(crate) fn site_widths(&self, axis: usize) -> Option<&[f64]> {
+        Some(&self.site_widths[axis][..]).filter(|widths| !widths.is_empty())
+    }
+
+    /// The widths of the [`stencil`](Self::stencil) of a gas cell's face, if the grid is graded.
+    #[inline]
+    pub(crate) fn stencil_widths(&self, site: Site, side: Side) -> Option<[f64; 4]> {
+        self.site_widths(side.axis).map(|widths| self.stencil(site, side).map(|site| widths[site]))
+    }
+
+    /// The distance between the middles of a cell's two neighbours, along each axis.
+    #[inline]
+    pub(crate) fn span_of_neighbours(&self, cell: &Cell) -> DVec2 {
+        let mut span = 2.0 * self.size(cell);
+        for axis in self.axes() {
+            if let Some([low, own, high, _]) = self.stencil_widths(cell.site(), Side::high(axis)) {
+                span[axis] = own + 0.5 * (low + high);
+            }
+        }
+        span
+    }
+
+    /// A face's two ghosts mirror the two cells inside it, or mass would leak through a wall.
+    pub(super) fn widths_by_site(&self, axis: usize) -> Vec<f64> {
+        let mut widths = vec![1.0; self.site_count()];
+        for site in self.gas_sites(self.sites()) {
+            widths[site] = self.size(&self.cell(site))[axis];
+        }
+        for (number, face) in self.faces.iter().enumerate() {
+            let second = self.next(face.site, face.side.opposite());
+            widths[self.ghost(number)] = widths[face.site];
+            widths[self.ghost(number) + 1] =
+                widths[if self.is_gas(second) { second } else { face.site }];
+        }
+        widths
+    }
+}
