@@ -12,8 +12,12 @@ use crate::input;
 pub(super) const VERSION: u32 = 1;
 
 /// Variants whose fields all have defaults. RON wants `()` after them; users need not know.
-pub(super) const BARE_VARIANTS: [(&str, &str); 3] =
-    [("regimes", "Adaptive"), ("collisions", "EsBgk"), ("collisions", "Shakhov")];
+pub(super) const BARE_VARIANTS: [(&str, &str); 4] = [
+    ("regimes", "Adaptive"),
+    ("collisions", "EsBgk"),
+    ("collisions", "Shakhov"),
+    ("solver", "Steady"),
+];
 
 pub(super) fn options() -> ron::Options {
     ron::Options::default()
