@@ -99,6 +99,57 @@ fn a_signal_to_one_rank_stops_all_with_a_checkpoint() {
     assert_eq!(outcome.err.matches("interrupted:").count(), 1);
 }
 
+#[test]
+fn signals_to_mpirun_itself_leave_a_checkpoint_that_resumes() {
+    let sandbox = Sandbox::new();
+    let endless = "run scene.ron --set time=(end:1e6) --set output=(pictures:false)";
+    // After the first two, SIGKILL may or may not come before the ranks are done.
+    for signal in ["INT", "TERM", "USR1"] {
+        let run = format!("{endless} --out {signal}");
+        sandbox.rarefy(&format!("{run} --max-steps 3")).expect(0, "");
+        let started = format!("{signal}/solved.ron");
+        std::fs::remove_file(sandbox.path(&started)).unwrap();
+        let mut launcher = mpirun(&sandbox, 2, RAREFY, &format!("{run} --resume")).spawn().unwrap();
+        sandbox.wait_for(&mut launcher, &started);
+        sandbox.signal(signal, launcher.id());
+        let outcome = Outcome::from(launcher.wait_with_output().unwrap());
+        if signal == "USR1" {
+            outcome.expect(130, "add --resume");
+        } else {
+            assert_ne!(outcome.status, Some(0));
+        }
+        sandbox.rarefy(&format!("{run} --resume --max-steps 1")).expect(0, "from step");
+    }
+}
+
+#[test]
+fn all_ranks_stop_together_at_the_wall_time() {
+    let sandbox = Sandbox::new();
+    on_ranks(&sandbox, 2, "run scene.ron --set time=(end:1e6) --set output=() --wall-time 2s")
+        .expect(130, "wall time is running out");
+    assert!(sandbox.path("out/scene/checkpoint.bin").exists());
+}
+
+#[test]
+fn ranks_find_each_other_when_the_launcher_gives_no_count_or_nothing() {
+    let sandbox = Sandbox::new();
+    let check = |hidden: &str, flag: &str, says: &str| {
+        let arguments = format!("{hidden} {RAREFY} run scene.ron --max-steps 1 --launcher {flag}");
+        Outcome::from(mpirun(&sandbox, 2, "env", &arguments).output().unwrap()).expect(0, says);
+    };
+    check("-u OMPI_COMM_WORLD_SIZE", "auto", "2 ranks");
+    check("-u OMPI_COMM_WORLD_SIZE -u OMPI_COMM_WORLD_RANK RAREFY_ALONE=1", "mpi", "2 ranks");
+}
+
+#[test]
+fn threads_that_outnumber_a_ranks_cores_get_one_warning_with_the_option() {
+    let threads = std::thread::available_parallelism().unwrap().get() + 1;
+    let option = format!("--map-by slot:PE={threads}");
+    let outcome =
+        on_ranks(&Sandbox::new(), 2, &format!("run scene.ron --max-steps 1 --threads {threads}"));
+    assert_eq!(outcome.expect(0, "").err.matches(&option).count(), 1);
+}
+
 /// Heat that a cell has stored up, and gives back slowly.
 #[derive(Component, Serialize, Deserialize)]
 struct Store(f64);

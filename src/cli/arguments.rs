@@ -7,14 +7,15 @@ use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use rarefy::scene::Mode;
 use rarefy::{Builder, Ranks, Scene, Simd, Simulation};
 
-use super::Fault;
+use super::wall_time::WallTime;
+use super::{Console, Fault};
 
 /// A deterministic hybrid kinetic/fluid solver for rarefied gas flow.
 #[derive(Parser)]
 #[command(
     name = "rarefy",
     version,
-    after_help = "Start with `rarefy run cylinder`.\nExit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted."
+    after_help = "Start with `rarefy run cylinder`.\nExit status: 0 done, 1 the run failed, 2 bad input, 130 or the signal itself if interrupted."
 )]
 pub struct Arguments {
     #[command(subcommand)]
@@ -22,6 +23,19 @@ pub struct Arguments {
     /// Print only warnings and errors while running
     #[arg(long, short, global = true)]
     pub quiet: bool,
+    /// Whether this process shares its job with others
+    #[arg(long, global = true, value_enum, default_value_t = Launcher::Auto)]
+    launcher: Launcher,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Launcher {
+    /// If the variables of mpirun, mpiexec or srun say so
+    Auto,
+    /// Yes: ask MPI for the other ranks
+    Mpi,
+    /// No, whatever the variables say
+    None,
 }
 
 #[derive(Subcommand)]
@@ -38,6 +52,9 @@ pub enum Command {
         /// Continue from the checkpoint in the output folder
         #[arg(long)]
         resume: bool,
+        /// Stop with a checkpoint before this much real time has passed, as in 12:00:00 or 90min
+        #[arg(long, value_name = "TIME")]
+        wall_time: Option<WallTime>,
     },
     /// Validate a scene; print its derived numbers, memory and warnings
     Check {
@@ -123,6 +140,19 @@ pub enum Refine {
     Space,
 }
 
+impl Arguments {
+    /// The processes that share the command. Those that only print text need no others.
+    pub fn ranks(&self) -> rarefy::Result<Ranks> {
+        match (&self.command, self.launcher) {
+            (Command::Scenes { .. } | Command::Completions { .. }, _) | (_, Launcher::None) => {
+                Ok(Ranks::default())
+            }
+            (_, Launcher::Auto) => Ranks::launched(),
+            (_, Launcher::Mpi) => Ranks::from_mpi(),
+        }
+    }
+}
+
 impl SceneArguments {
     pub fn load(&self, ranks: &Ranks, mode: Option<Mode>) -> Result<Scene, Fault> {
         let mut scene = ranks.agree(Scene::load_with(&self.scene, self.overrides.clone()))?;
@@ -143,6 +173,13 @@ impl Job {
             self.scene.builder(scene, ranks).simd(self.simd.unwrap_or_default()),
             Builder::threads,
         )
+    }
+
+    /// This is about the machine, so it is no part of the results' warnings.
+    pub fn warn_if_crowded(&self, ranks: &Ranks, console: &Console) {
+        if let Some(warning) = self.threads.and_then(|threads| ranks.crowding(threads)) {
+            console.complain("warning", &warning);
+        }
     }
 
     /// The scene's own name, or else its file's.

@@ -1,33 +1,59 @@
 //! All that the command prints. Answers go to standard output; progress and trouble to standard error.
 
-use std::io::{IsTerminal, Write, stderr, stdout};
+use std::io::{self, IsTerminal, Write, stderr, stdout};
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use rarefy::{Ranks, Simulation};
 
-/// Only the root rank speaks. A closed pipe is no reason to stop a run, so write errors are ignored.
+use super::Fault;
+
+/// Only the root rank speaks. Text that cannot be written is no reason to stop a run, but a lost
+/// answer fails the command in the end.
 pub struct Console {
     speaks: bool,
     quiet: bool,
+    lost_answer: OnceLock<io::Error>,
+}
+
+impl Default for Console {
+    fn default() -> Self {
+        Self::new(&Ranks::default(), false)
+    }
 }
 
 impl Console {
     pub fn new(ranks: &Ranks, quiet: bool) -> Self {
-        Self { speaks: ranks.is_root(), quiet }
+        Self { speaks: ranks.is_root(), quiet, lost_answer: OnceLock::new() }
     }
 
     /// What the command was asked for.
     pub fn answer(&self, text: &str) {
-        if self.speaks {
-            _ = stdout().write_all(printable(text).as_bytes());
+        self.answer_with(|| stdout().write_all(printable(text).as_bytes()));
+    }
+
+    pub fn answer_with(&self, print: impl FnOnce() -> io::Result<()>) {
+        // A reader that closes the pipe, as `head` does, has all that it wants.
+        if self.speaks
+            && let Err(cause) = print().and_then(|()| stdout().flush())
+            && cause.kind() != io::ErrorKind::BrokenPipe
+        {
+            _ = self.lost_answer.set(cause);
         }
     }
 
-    /// A line that `--quiet` hides.
+    /// Whether every answer was written.
+    pub fn delivered(&self) -> Result<(), Fault> {
+        self.lost_answer.get().map_or(Ok(()), |cause| {
+            Err(Fault::failed(format!("cannot write to standard output: {cause}")))
+        })
+    }
+
+    /// A line that `--quiet` hides, and that the files make up for if it is lost.
     pub fn tell(&self, line: &str) {
-        if !self.quiet {
-            self.answer(&format!("{line}\n"));
+        if self.speaks && !self.quiet {
+            _ = writeln!(stdout(), "{}", printable(line));
         }
     }
 

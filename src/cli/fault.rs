@@ -15,10 +15,14 @@ pub struct Fault {
 impl Fault {
     const FAILED: u8 = 1;
     pub const BAD_INPUT: u8 = 2;
-    pub const INTERRUPTED: u8 = 130;
+    const INTERRUPTED: u8 = 130;
 
     pub fn input(message: String) -> Self {
         Self { status: Self::BAD_INPUT, message }
+    }
+
+    pub fn failed(message: String) -> Self {
+        Self { status: Self::FAILED, message }
     }
 
     pub fn interrupted(message: String) -> Self {
@@ -37,10 +41,9 @@ impl Fault {
     pub fn share<T>(ranks: &Ranks, written: Result<T, WriteError>) -> Result<T, Self> {
         match (ranks.any(written.is_err()), written) {
             (false, Ok(value)) => Ok(value),
-            (_, written) => Err(Self {
-                status: Self::FAILED,
-                message: written.err().map(|error| error.to_string()).unwrap_or_default(),
-            }),
+            (_, written) => {
+                Err(Self::failed(written.err().map(|error| error.to_string()).unwrap_or_default()))
+            }
         }
     }
 

@@ -7,6 +7,7 @@ mod converge;
 mod fault;
 mod run;
 mod signals;
+mod wall_time;
 
 use std::process::ExitCode;
 
@@ -18,40 +19,59 @@ use console::Console;
 use fault::Fault;
 
 pub fn main() -> ExitCode {
-    let ranks = match Ranks::launched() {
-        Ok(ranks) => ranks,
-        Err(Error::Rank { .. }) => {
-            // The launcher stops every rank as soon as one fails, and rank 0 has yet to say why.
-            std::thread::sleep(std::time::Duration::from_secs(1));
-            return Fault::BAD_INPUT.into();
-        }
-        Err(error) => return Fault::from(error).report(&Console::new(&Ranks::default(), false)),
-    };
     let arguments = match Arguments::try_parse() {
         Ok(arguments) => arguments,
-        Err(message) => {
-            if ranks.is_root() {
-                _ = message.print();
+        Err(message) => return show_usage(&message),
+    };
+    let ranks = match arguments.ranks() {
+        Ok(ranks) => ranks,
+        Err(error) => {
+            if matches!(error, Error::Rank { .. }) {
+                // Most launchers stop every rank once one fails, so only rank 0 gets to say why.
+                std::thread::sleep(std::time::Duration::from_secs(1));
             }
-            return ExitCode::from(message.exit_code() as u8);
+            return Fault::from(error).report(&Console::default());
         }
     };
     let console = Console::new(&ranks, arguments.quiet);
-    match execute(arguments.command, &ranks, &console) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(fault) => fault.report(&console),
+    let outcome = execute(arguments.command, &ranks, &console).and(console.delivered());
+    let status = outcome.map_or_else(|fault| fault.report(&console), |()| ExitCode::SUCCESS);
+    // A launcher would report a rank that dies of a signal as a crash.
+    if ranks.count() == 1 {
+        drop(ranks);
+        signals::pass_on();
     }
+    status
+}
+
+/// Prints the help, the version or what is wrong with the arguments.
+fn show_usage(message: &clap::Error) -> ExitCode {
+    if message.use_stderr() {
+        let ranks = Ranks::launched().unwrap_or_default();
+        if ranks.is_root() {
+            _ = message.print();
+        }
+        return Fault::BAD_INPUT.into();
+    }
+    let console = Console::default();
+    console.answer_with(|| message.print());
+    console.delivered().map_or_else(|fault| fault.report(&console), |()| ExitCode::SUCCESS)
 }
 
 fn execute(command: Command, ranks: &Ranks, console: &Console) -> Result<(), Fault> {
+    if let Command::Run { job, .. } | Command::Converge { job, .. } | Command::Compare { job } =
+        &command
+    {
+        job.warn_if_crowded(ranks, console);
+    }
     match command {
-        Command::Run { job, max_steps, resume, mode } => {
+        Command::Run { job, max_steps, resume, wall_time, mode } => {
             let scene = job.scene.load(ranks, mode.mode)?;
             run::run(
                 &job,
                 &scene,
                 &job.folder(""),
-                run::Limits { max_steps, resume },
+                run::Limits { max_steps, resume, wall_time },
                 ranks,
                 console,
             )

@@ -3,10 +3,11 @@
 use std::path::Path;
 use std::time::Instant;
 
-use rarefy::{Ranks, Scene, Simulation};
+use rarefy::{Builder, Ranks, Scene, Simulation};
 
 use super::arguments::Job;
 use super::console::Progress;
+use super::wall_time::WallTime;
 use super::{Console, Fault, signals};
 use crate::output::{self, Ending, Recorder, Summary};
 
@@ -14,6 +15,7 @@ use crate::output::{self, Ending, Recorder, Summary};
 pub struct Limits {
     pub max_steps: Option<u64>,
     pub resume: bool,
+    pub wall_time: Option<WallTime>,
 }
 
 pub fn run(
@@ -28,7 +30,7 @@ pub fn run(
     let (title, checkpoint) = (job.title(scene), folder.join(output::CHECKPOINT));
     let builder = job.builder(scene, ranks);
     let mut simulation =
-        if limits.resume { builder.resume(&checkpoint) } else { builder }.build()?;
+        if limits.resume { resume(builder, &checkpoint, console) } else { builder.build() }?;
     let (mut recorder, note) =
         Fault::share(ranks, Recorder::open(folder, &simulation, limits.resume))?;
     note.iter().for_each(|note| console.complain("note", note));
@@ -38,6 +40,7 @@ pub fn run(
         simulation: &mut simulation,
         recorder: &mut recorder,
         checkpoint: &checkpoint,
+        wall_time: limits.wall_time,
         seconds: 0.0,
         steps: 0,
     };
@@ -80,6 +83,17 @@ pub fn run(
     }
 }
 
+/// A run that was killed while it waited for the disk leaves its last checkpoint whole, but not yet
+/// in place.
+fn resume(builder: Builder, checkpoint: &Path, console: &Console) -> rarefy::Result<Simulation> {
+    let newest = checkpoint.with_added_extension("partial");
+    let Ok(simulation) = builder.clone().resume(&newest).build() else {
+        return builder.resume(checkpoint).build();
+    };
+    console.complain("note", &format!("resuming from {}, which is whole", newest.display()));
+    Ok(simulation)
+}
+
 fn opening(title: &str, simulation: &Simulation) -> String {
     let ((columns, rows), (along_x, along_y)) =
         (simulation.grid().shape(), simulation.derived().velocity_nodes);
@@ -98,6 +112,20 @@ fn opening(title: &str, simulation: &Simulation) -> String {
         line += &format!(", from step {}", simulation.clock().steps());
     }
     line
+}
+
+/// Why the run must stop here, if a signal or the wall time says so on any rank.
+fn interruption(simulation: &Simulation, wall_time: Option<WallTime>) -> Option<Fault> {
+    let ranks = simulation.ranks();
+    let why = if ranks.any(signals::stop_requested()) {
+        ""
+    } else if wall_time.is_some_and(|time| ranks.any(time.is_running_out())) {
+        ", as the wall time is running out"
+    } else {
+        return None;
+    };
+    let (step, time) = (simulation.clock().steps(), simulation.time());
+    Some(Fault::interrupted(format!("at step {step}, t = {time:.6e}{why}")))
 }
 
 fn solver_output(
@@ -120,6 +148,7 @@ struct Solver<'a> {
     simulation: &'a mut Simulation,
     recorder: &'a mut Recorder,
     checkpoint: &'a Path,
+    wall_time: Option<WallTime>,
     /// Spent in steps, and how many.
     seconds: f64,
     steps: u64,
@@ -133,10 +162,13 @@ impl Solver<'_> {
         console: &Console,
     ) -> Result<(Ending, Option<Fault>), Fault> {
         let (ranks, simulation) = (&self.simulation.ranks().clone(), &mut *self.simulation);
-        let (mut progress, mut saved_at) =
-            (Progress::new(console, simulation, max_steps), Instant::now());
+        let mut progress = Progress::new(console, simulation, max_steps);
+        let (mut saved_at, mut started) = (Instant::now(), Instant::now());
         loop {
             Fault::share(ranks, self.recorder.record(simulation))?;
+            if let Some(wall_time) = &mut self.wall_time {
+                wall_time.note_step(started.elapsed().as_secs_f64());
+            }
             let (step, output) = (simulation.clock().steps(), &simulation.scene().output);
             if simulation.is_finished() {
                 return Ok((
@@ -147,25 +179,23 @@ impl Solver<'_> {
             if max_steps.is_some_and(|most| step >= most) {
                 return Ok((Ending::MaxSteps, None));
             }
-            if ranks.any(signals::stop_requested()) {
-                return Ok((
-                    Ending::Interrupted,
-                    Some(Fault::interrupted(format!(
-                        "at step {step}, t = {:.6e}",
-                        simulation.time()
-                    ))),
-                ));
+            if let Some(fault) = interruption(simulation, self.wall_time) {
+                return Ok((Ending::Interrupted, Some(fault)));
             }
-            let by_steps = output.checkpoint_steps.is_some_and(|every| step.is_multiple_of(every));
-            if self.steps > 0
-                && (by_steps
-                    || ranks.any(saved_at.elapsed().as_secs_f64() >= output.checkpoint_seconds))
-            {
+            let unsaved_seconds = saved_at.elapsed().as_secs_f64();
+            let is_due = output.checkpoint_steps.is_some_and(|every| step.is_multiple_of(every))
+                || unsaved_seconds >= output.checkpoint_seconds
+                || self.wall_time.is_some_and(|time| time.wants_checkpoint(unsaved_seconds));
+            if self.steps > 0 && ranks.any(signals::take_save_request() || is_due) {
+                let saving = Instant::now();
                 save(simulation, self.recorder, self.checkpoint)?;
                 saved_at = Instant::now();
+                if let Some(wall_time) = &mut self.wall_time {
+                    wall_time.note_save((saved_at - saving).as_secs_f64());
+                }
             }
 
-            let started = Instant::now();
+            started = Instant::now();
             let stepped = simulation.step();
             self.seconds += started.elapsed().as_secs_f64();
             progress.update(simulation);

@@ -1,6 +1,7 @@
 //! The processes of a run, and the few ways in which they talk. With one rank all of it is free.
 
 mod exact_sum;
+mod launcher;
 mod mpi;
 mod transport;
 
@@ -13,6 +14,7 @@ use bevy_ecs::prelude::Resource;
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 use crate::error::{Error, Result};
+use launcher::{Launch, environment};
 use transport::Transport;
 
 /// The processes that share a simulation.
@@ -29,7 +31,28 @@ impl Ranks {
     /// feature, being one of several is an error. With the variable `RAREFY_ALONE` set, each
     /// process is on its own, as in a sweep.
     pub fn launched() -> Result<Self> {
-        mpi::connect().map(Self)
+        let launch = Launch::find(&environment)
+            .filter(|&launch| mpi::is_needed(launch) && environment("RAREFY_ALONE").is_none());
+        launch.map(|launch| mpi::start(Some(launch))).transpose().map(Self)
+    }
+
+    /// As [`launched`](Self::launched), but always asks MPI: for a launcher that is not recognised.
+    pub fn from_mpi() -> Result<Self> {
+        mpi::start(None).map(|transport| Self(Some(transport)))
+    }
+
+    /// A warning, if any rank is confined to fewer cores than `threads`. Every rank must call it.
+    pub fn crowding(&self, threads: usize) -> Option<String> {
+        let own = std::thread::available_parallelism().map_or(usize::MAX, usize::from);
+        let cores = self.all_gather(&[own]).into_iter().min().filter(|&cores| cores < threads)?;
+        let fewer = format!("use `--threads {cores}`");
+        let remedy = match Launch::find(&environment).and_then(|launch| launch.options_for(threads))
+        {
+            Some(options) => format!("give each rank more with {options}, or {fewer}"),
+            None => fewer,
+        };
+        let plural = if cores == 1 { "" } else { "s" };
+        Some(format!("{threads} threads must share {cores} core{plural}, which is slow; {remedy}"))
     }
 
     /// This process's number, from 0.

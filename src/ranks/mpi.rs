@@ -2,45 +2,38 @@
 
 use std::sync::Arc;
 
+use super::launcher::Launch;
 use super::transport::Transport;
-use crate::error::{Error, Result};
+use crate::error::{Error, InputError, Result};
 
-/// How Open MPI, MPICH and Slurm tell a process how many were started, and which it is.
-const LAUNCH_VARIABLES: [(&str, &str); 3] = [
-    ("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"),
-    ("PMI_SIZE", "PMI_RANK"),
-    ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
-];
+const IF_ALONE: &str =
+    "if each process is a job of its own, add `--launcher none` or set RAREFY_ALONE=1";
 
-pub(super) fn connect() -> Result<Option<Arc<dyn Transport>>> {
-    let number = |name| std::env::var(name).ok()?.parse::<usize>().ok();
-    match LAUNCH_VARIABLES
-        .into_iter()
-        .find_map(|(count, rank)| Some((number(count)?, number(rank)?)))
-    {
-        Some((count, rank)) if count > 1 && std::env::var_os("RAREFY_ALONE").is_none() => {
-            start(count, rank).map(Some)
-        }
-        // Starting MPI costs time, and a lone process has no use for it.
-        _ => Ok(None),
-    }
+/// Whether to start MPI, which costs time, and for which a lone process has no use.
+pub(super) fn is_needed(launch: Launch) -> bool {
+    launch.is_shared() || (launch.count.is_none() && cfg!(feature = "mpi"))
 }
 
 #[cfg(not(feature = "mpi"))]
-fn start(count: usize, rank: usize) -> Result<Arc<dyn Transport>> {
+pub(super) fn start(launch: Option<Launch>) -> Result<Arc<dyn Transport>> {
+    const REBUILD: &str = "build it with `--features mpi`";
+    let Some(launch) = launch else {
+        return Err(InputError::new("", "this build has no MPI").hint(REBUILD).into());
+    };
+    let count = launch.count.map_or("several".into(), |count| count.to_string());
     let message = format!(
         "this build has no MPI, but was started as one of {count} ranks, which would all run the same job"
     );
-    let error = crate::error::InputError::new("", message)
-        .hint("build it with `--features mpi`; or, if the jobs differ, set RAREFY_ALONE=1");
-    Err(match rank {
+    let error = InputError::new("", message).hint(format!("{REBUILD}; or, {IF_ALONE}"));
+    Err(match launch.rank {
         0 => error.into(),
-        _ => Error::Rank { rank: 0, message: error.to_string(), bad_input: true },
+        rank => Error::Rank { rank, message: error.to_string(), bad_input: true },
     })
 }
 
+/// Starts MPI, and holds it against what the launcher said.
 #[cfg(feature = "mpi")]
-fn start(count: usize, _rank: usize) -> Result<Arc<dyn Transport>> {
+pub(super) fn start(launch: Option<Launch>) -> Result<Arc<dyn Transport>> {
     // Steps run on a thread of the pool, so calls come from several threads, but one at a time.
     let (universe, threading) = mpi::initialize_with_threading(mpi::Threading::Serialized)
         .ok_or_else(|| Error::input("MPI was started already; call `Ranks::launched` once"))?;
@@ -48,10 +41,13 @@ fn start(count: usize, _rank: usize) -> Result<Arc<dyn Transport>> {
     if threading < mpi::Threading::Serialized {
         return Err(Error::input("this MPI library does not support MPI_THREAD_SERIALIZED"));
     }
-    if connected.count() != count {
-        return Err(Error::input(
-            "the ranks cannot find each other: the launcher belongs to another MPI library than this build",
-        ));
+    let contradicts = |launch: Launch| match launch.count {
+        Some(count) => connected.count() != count,
+        None => connected.count() == 1 && launch.is_shared(),
+    };
+    if launch.is_some_and(contradicts) {
+        let message = "the ranks cannot find each other: the launcher belongs to another MPI library than this build";
+        return Err(InputError::new("", message).hint(IF_ALONE).into());
     }
     Ok(Arc::new(connected))
 }

@@ -2,4 +2,5 @@
 
 mod files;
 mod sandbox;
+mod shells;
 mod stopping;
