@@ -24,9 +24,29 @@ impl AtomicFile {
     /// The data reach the disk before the name does, so not even a power cut leaves half a file.
     pub fn commit(mut self) -> io::Result<()> {
         self.file.flush()?;
-        self.file.get_ref().sync_data()?;
+        sync(self.file.get_ref())?;
         fs::rename(&self.partial, &self.destination)
     }
+}
+
+/// Waits until a file's data are on the disk, if its file system can tell. Some network and FUSE
+/// ones cannot, which is no reason to lose a run.
+pub(crate) fn sync(file: &File) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, Unsupported};
+    /// Ways to say so that have no kind: ERROR_INVALID_FUNCTION and ERROR_NOT_SUPPORTED, or ENOTTY
+    /// and ENOTSUP.
+    const REFUSALS: &[i32] = if cfg!(windows) {
+        &[1, 50]
+    } else if cfg!(target_vendor = "apple") {
+        &[25, 45]
+    } else {
+        &[]
+    };
+    file.sync_data().or_else(|cause| {
+        let is_refusal = matches!(cause.kind(), InvalidInput | Unsupported)
+            || cause.raw_os_error().is_some_and(|code| REFUSALS.contains(&code));
+        if is_refusal { Ok(()) } else { Err(cause) }
+    })
 }
 
 impl Write for AtomicFile {

@@ -49,17 +49,23 @@ impl Folder {
     pub fn set_aside(&self, names: &[&str]) -> Written<Option<String>> {
         let present: Vec<&str> =
             names.iter().copied().filter(|name| self.join(name).exists()).collect();
-        let mut numbered = (1..).map(|number| self.join("earlier").join(number.to_string()));
-        let Some(aside) = numbered.find(|path| !path.exists()).filter(|_| !present.is_empty())
-        else {
+        if present.is_empty() {
             return Ok(None);
-        };
+        }
+        let aside = self.move_aside(&present)?;
+        Ok(Some(format!("the earlier results in this folder have moved to {}", aside.display())))
+    }
+
+    /// Moves these files and folders into a new folder under `earlier`, and returns that.
+    pub fn move_aside(&self, names: &[&str]) -> Written<PathBuf> {
+        let mut numbered = (1u64..).map(|number| self.join("earlier").join(number.to_string()));
+        let aside = numbered.find(|path| !path.exists()).expect("the numbers do not run out");
         fs::create_dir_all(&aside).map_err(writing(&aside))?;
-        present
+        names
             .iter()
             .try_for_each(|name| fs::rename(self.join(name), aside.join(name)))
             .map_err(writing(&aside))?;
-        Ok(Some(format!("the earlier results in this folder have moved to {}", aside.display())))
+        Ok(aside)
     }
 
     pub fn write(

@@ -1,12 +1,12 @@
 //! Turns a run's files into its report and figures.
 
-use std::io;
 use std::path::{Path, PathBuf};
 
 use rarefy::scene::Gas;
 use rarefy::{CellValues, Regime, Scene};
 
 use super::folder::{Folder, Written, writing};
+use super::sheet::{Row, Sheet};
 use super::{Summary, WallPanels, vtk, walls};
 use crate::figures::{self, CellKind, Chart, Frame, Layer, Report, Series};
 
@@ -80,7 +80,7 @@ pub fn draw(
     summary: &Summary,
     walls: &WallPanels,
 ) -> Written {
-    let histories = history_charts(history, scene).map_err(writing(history))?;
+    let histories = history_charts(history, scene);
     let wall_loads = wall_charts(walls, scene);
     let shown = images.len().min(MOST_FRAMES);
     let mut frames = Vec::new();
@@ -129,14 +129,17 @@ fn chart(scene: &Scene, (x, y): (&str, &str), series: Vec<Series>) -> Chart {
     }
 }
 
-/// The kinetic share first, then the totals and the loads.
-fn history_charts(path: &Path, scene: &Scene) -> io::Result<Vec<Chart>> {
-    let mut reader = csv::Reader::from_path(path)?;
-    let names: Vec<String> = reader.headers()?.iter().map(String::from).collect();
-    let rows: Vec<Vec<f64>> = reader.deserialize().collect::<Result<_, _>>()?;
+/// The kinetic share first, then the totals and the loads. They have gaps where the table does, and
+/// are empty if it cannot be read: the rest of the report is still worth having.
+fn history_charts(path: &Path, scene: &Scene) -> Vec<Chart> {
+    let sheet = Sheet::open(path).ok().flatten();
+    let names = sheet.as_ref().map_or(Vec::new(), |sheet| sheet.names.clone());
+    let time = names.iter().position(|name| name == "time");
+    let numbers = |row: Row| (0..names.len()).map(|k| row.number(k).unwrap_or(f64::NAN)).collect();
+    let rows: Vec<Vec<f64>> = sheet.into_iter().flat_map(Sheet::rows).map(numbers).collect();
     let series = |name: &str, column: usize, first: usize| Series {
         name: name.into(),
-        points: rows.iter().skip(first).map(|row| (row[1], row[column])).collect(),
+        points: rows.iter().skip(first).filter_map(|row| Some((row[time?], row[column]))).collect(),
     };
     let totals = ["kinetic_fraction", "mass", "energy"].map(|quantity| {
         let column = names.iter().position(|name| name == quantity);
@@ -156,10 +159,7 @@ fn history_charts(path: &Path, scene: &Scene) -> io::Result<Vec<Chart>> {
         });
         chart(scene, ("time", quantity), surfaces.collect())
     });
-    Ok(totals
-        .into_iter()
-        .chain(loads.into_iter().filter(|chart| !chart.series.is_empty()))
-        .collect())
+    totals.into_iter().chain(loads.into_iter().filter(|chart| !chart.series.is_empty())).collect()
 }
 
 fn wall_charts(walls: &WallPanels, scene: &Scene) -> Vec<Chart> {

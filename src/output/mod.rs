@@ -7,6 +7,8 @@ mod illustration;
 mod log;
 mod recorder;
 mod samples;
+mod series;
+mod sheet;
 mod summary;
 mod tables;
 mod vtk;

@@ -10,6 +10,7 @@ use rarefy::{Scene, Simulation};
 
 use super::folder::{Folder, Written, writing};
 use super::log::Log;
+use super::series::{Entry, Series};
 use super::{Summary, WallPanels, illustration, samples, tables, vtk};
 
 pub const CHECKPOINT: &str = "checkpoint.bin";
@@ -58,7 +59,33 @@ struct Files {
     folder: Folder,
     history: Log,
     probes: Option<Log>,
-    snapshots: Vec<Snapshot>,
+    snapshots: Snapshots,
+}
+
+/// The states written so far, and ParaView's lists of them.
+struct Snapshots {
+    all: Vec<Snapshot>,
+    fields: Series,
+    surfaces: Series,
+}
+
+impl Snapshots {
+    fn new(earlier: Vec<Snapshot>) -> Self {
+        let (fields, surfaces) = (Series::new("fields.pvd"), Series::new("surfaces.pvd"));
+        let mut snapshots = Self { all: Vec::new(), fields, surfaces };
+        earlier.into_iter().for_each(|snapshot| snapshots.add(snapshot));
+        snapshots
+    }
+
+    /// A step is listed once, however often it is written.
+    fn add(&mut self, snapshot: Snapshot) {
+        if self.all.last().is_none_or(|last| last.step < snapshot.step) {
+            let time = snapshot.time;
+            self.fields.add(Entry { time, file: snapshot.image() });
+            self.surfaces.add(Entry { time, file: format!("{}surfaces.vtp", snapshot.others) });
+            self.all.push(snapshot);
+        }
+    }
 }
 
 pub struct Recorder {
@@ -73,36 +100,33 @@ impl Recorder {
         path: &Path,
         simulation: &Simulation,
         resume: bool,
-    ) -> Written<(Self, Option<String>)> {
+    ) -> Written<(Self, Vec<String>)> {
         let columns: Vec<String> =
             simulation.history_row().into_iter().map(|(name, _)| name).collect();
         if !simulation.ranks().is_root() {
-            return Ok((Self { files: None, logged: None }, None));
+            return Ok((Self { files: None, logged: None }, Vec::new()));
         }
         let (folder, step) = (Folder::open(path)?, simulation.clock().steps());
-        let mut note = None;
-        if resume {
-            CLOSING_FILES.iter().try_for_each(|name| folder.remove(name))?;
-        } else {
-            note = folder.set_aside(&[&RUNNING_FILES[..], &CLOSING_FILES].concat())?;
+        let mut notes = Vec::new();
+        if !resume {
+            notes.extend(folder.set_aside(&[&RUNNING_FILES[..], &CLOSING_FILES].concat())?);
         }
-        folder.write_bytes("solved.ron", simulation.scene().to_ron())?;
-        let history = Log::open(folder.join(HISTORY), &columns, step)?;
-        if history.has_gap {
-            note = Some(format!("{HISTORY} was missing or empty, so it starts at step {step}"));
-        }
+        let columns: Vec<&str> = columns.iter().map(String::as_str).collect();
+        let history = Log::open(&folder, HISTORY, &columns, step)?;
+        let gap = (history.is_new && step > 0)
+            .then(|| format!("{HISTORY} was missing or empty, so it starts at step {step}"));
+        notes.extend(history.note.clone().or(gap));
         let probed = !simulation.scene().output.probes.is_empty();
-        let probes = probed
-            .then(|| {
-                Log::open(
-                    folder.join(PROBES),
-                    &tables::cell_header(&["step", "time", "probe"]),
-                    step,
-                )
-            })
-            .transpose()?;
-        let snapshots = snapshots_up_to(&folder, step)?;
-        Ok((Self { files: Some(Files { folder, history, probes, snapshots }), logged: None }, note))
+        let columns = tables::cell_header(&["step", "time", "probe"]);
+        let probes = probed.then(|| Log::open(&folder, PROBES, &columns, step)).transpose()?;
+        notes.extend(probes.as_ref().and_then(|log| log.note.clone()));
+        CLOSING_FILES.iter().try_for_each(|name| folder.remove(name))?;
+        folder.write_bytes("solved.ron", simulation.scene().to_ron())?;
+        let snapshots = Snapshots::new(snapshots_up_to(&folder, step)?);
+        Ok((
+            Self { files: Some(Files { folder, history, probes, snapshots }), logged: None },
+            notes,
+        ))
     }
 
     /// Writes whatever is due at the current step.
@@ -185,21 +209,11 @@ impl Recorder {
             vtk::write_image(file, grid, snapshot.time, &fields)
         })?;
 
-        if snapshots.last().is_none_or(|last| last.step < snapshot.step) {
-            snapshots.push(snapshot);
-        }
-        let series = |name: fn(&Snapshot) -> String| {
-            snapshots.iter().map(move |snapshot| (snapshot.time, name(snapshot)))
-        };
+        snapshots.add(snapshot);
         if !walls.0.is_empty() {
-            folder.write("surfaces.pvd", |file| {
-                vtk::write_series(
-                    file,
-                    series(|snapshot| format!("{}surfaces.vtp", snapshot.others)),
-                )
-            })?;
+            snapshots.surfaces.write(folder)?;
         }
-        folder.write("fields.pvd", |file| vtk::write_series(file, series(Snapshot::image)))
+        snapshots.fields.write(folder)
     }
 
     /// Puts the logs on the disk.
@@ -233,7 +247,7 @@ impl Recorder {
     pub fn illustrate(&self, scene: &Scene, summary: &Summary, walls: &WallPanels) -> Written {
         let Some(Files { folder, snapshots, .. }) = &self.files else { return Ok(()) };
         let images: Vec<_> =
-            snapshots.iter().map(|snapshot| folder.join(&snapshot.image())).collect();
+            snapshots.all.iter().map(|snapshot| folder.join(&snapshot.image())).collect();
         illustration::draw(folder, (&folder.join(HISTORY), &images), scene, summary, walls)
     }
 }

@@ -8,7 +8,7 @@ use rarefy::{CellValues, Fields, Grid, Regime};
 
 use super::walls::{WallPanels, quantities};
 
-const FILE_ATTRIBUTES: &str = r#"version="1.0" byte_order="LittleEndian" header_type="UInt64""#;
+pub const FILE_ATTRIBUTES: &str = r#"version="1.0" byte_order="LittleEndian" header_type="UInt64""#;
 const TIME_TAG: &str =
     r#"<DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">"#;
 const DATA_TAG: &str = r#"<AppendedData encoding="raw">"#;
@@ -123,21 +123,6 @@ impl Image {
             columns,
         ))
     }
-}
-
-/// A time series of files, whose names are ours and need no escaping.
-pub fn write_series(
-    file: &mut dyn Write,
-    entries: impl Iterator<Item = (f64, String)>,
-) -> io::Result<()> {
-    writeln!(
-        file,
-        "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" {FILE_ATTRIBUTES}>\n<Collection>"
-    )?;
-    for (time, name) in entries {
-        writeln!(file, r#"<DataSet timestep="{time:?}" part="0" file="{name}"/>"#)?;
-    }
-    writeln!(file, "</Collection>\n</VTKFile>")
 }
 
 /// A line per panel. `surface` counts the walls in the order of `surfaces.csv`.

@@ -1,5 +1,6 @@
 //! The `rarefy` command, as a user runs it.
 
 mod files;
+mod keeping;
 mod sandbox;
 mod stopping;
