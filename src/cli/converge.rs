@@ -5,13 +5,22 @@
 
 use std::ops::ControlFlow;
 
-use rarefy::scene::{Regimes, Step};
-use rarefy::{CellValues, Fields, Ranks, Regime, Scene};
+use rarefy::scene::{self, Regimes, Step};
+use rarefy::{CellValues, Fields, Grid, Ranks, Regime, Scene};
 
 use super::arguments::{Job, Refine, Study};
 use super::console::Progress;
 use super::{Console, Fault, signals};
-use crate::output::{Convergence, Level};
+use crate::output::{Convergence, Level, centers};
+
+/// A finished run.
+struct Solution {
+    grid: Grid,
+    fields: Fields,
+    /// Its step, or its mean cell size.
+    size: f64,
+    steps: u64,
+}
 
 pub fn converge(
     job: &Job,
@@ -44,7 +53,7 @@ pub fn converge(
         console.complain("note", "adaptive regimes switch at other times in each run, which can hide the order; `Random` ones do not");
     }
     record.iter().flat_map(|record| &record.note).for_each(|note| console.complain("note", note));
-    let mut previous: Option<(Fields, (usize, usize), f64, u64)> = None;
+    let mut previous: Option<Solution> = None;
     for scene in &scenes {
         let mut simulation = job.builder(scene, ranks).build()?;
         let mut progress = Progress::new(console, &simulation, None);
@@ -60,26 +69,24 @@ pub fn converge(
         if outcome.is_break() {
             return Err(Fault::interrupted(format!("the rows so far are in {}", folder.display())));
         }
-        let (fields, shape, steps) =
-            (simulation.fields(), simulation.grid().shape(), simulation.clock().steps());
-        if let (Some((coarse, coarse_shape, size, steps)), Some(record)) = (&previous, &mut record)
-        {
+        let (grid, steps) = (simulation.grid().clone(), simulation.clock().steps());
+        let size = if in_time {
+            scene.time.end / steps as f64
+        } else {
+            grid.spacing()[usize::from(grid.shape().0 == 1)]
+        };
+        let fine = Solution { grid, fields: simulation.fields(), size, steps };
+        if let (Some(coarse), Some(record)) = (&previous, &mut record) {
             let level = Level {
-                size: *size,
-                cells: *coarse_shape,
-                steps: *steps,
-                differences: differences((coarse, *coarse_shape), (&fields, shape)),
+                size: coarse.size,
+                cells: coarse.grid.shape(),
+                steps: coarse.steps,
+                differences: differences(coarse, &fine),
             };
             console.answer(&record.add(level));
         }
         Fault::share(ranks, record.as_ref().map_or(Ok(()), Convergence::write))?;
-        let spacing = simulation.grid().spacing();
-        let size = if in_time {
-            scene.time.end / steps as f64
-        } else {
-            spacing[usize::from(shape.0 == 1)]
-        };
-        previous = Some((fields, shape, size, steps));
+        previous = Some(fine);
     }
     console.tell(&format!(
         "each row is the RMS difference from the next finer run; table and figure in {}",
@@ -99,54 +106,74 @@ fn refined(base: &Scene, refine: Refine, step: f64, factor: usize) -> Scene {
         scene.time.step = even_step;
     }
     if refine == Refine::Space {
-        let finer = |cells: usize| if cells == 1 { 1 } else { cells * factor };
-        scene.grid.cells = (finer(base.grid.cells.0), finer(base.grid.cells.1));
+        refine_grid(&mut scene.grid, factor);
     }
     scene
 }
 
-/// The RMS differences in density, velocity and temperature at the coarse cells' centres.
-fn differences(
-    (coarse, coarse_shape): (&Fields, (usize, usize)),
-    (fine, fine_shape): (&Fields, (usize, usize)),
-) -> [f64; 3] {
+/// Divides the size that is asked for at every point by `factor`.
+fn refine_grid(grid: &mut scene::Grid, factor: usize) {
+    let finer = |cells: usize, graded: bool| if cells > 1 || graded { cells * factor } else { 1 };
+    grid.cells = (
+        finer(grid.cells.0, grid.refine.iter().any(|entry| entry.x.is_some())),
+        finer(grid.cells.1, grid.refine.iter().any(|entry| entry.y.is_some())),
+    );
+    for entry in &mut grid.refine {
+        let size = entry.size / factor as f64;
+        // Cells start to grow one `size` past the range, and that place must not move.
+        let margin = entry.size - size;
+        for (range, (low, high)) in [(&mut entry.x, grid.x), (&mut entry.y, grid.y)] {
+            *range = range.map(|(from, to)| ((from - margin).max(low), (to + margin).min(high)));
+        }
+        (entry.size, entry.growth) = (size, entry.growth.powf(1.0 / factor as f64));
+    }
+}
+
+/// The RMS differences in density, velocity and temperature at the coarse cells' centres, with each
+/// cell counted by its volume.
+fn differences(coarse: &Solution, fine: &Solution) -> [f64; 3] {
+    let [columns, rows] = [0, 1].map(|axis| {
+        let (coarse, fine) = (centers(&coarse.grid, axis), centers(&fine.grid, axis));
+        coarse.iter().map(|&centre| weights(centre, &fine)).collect::<Vec<_>>()
+    });
     let numbers =
         |cell: &CellValues| [cell.density, cell.velocity.x, cell.velocity.y, cell.temperature];
-    let (mut squares, mut count) = ([0.0; 4], 0);
-    for ((column, row), cell) in coarse.iter().filter(|(_, cell)| cell.regime != Regime::Solid) {
-        let (along_x, along_y) = (
-            weights(column, coarse_shape.0, fine_shape.0),
-            weights(row, coarse_shape.1, fine_shape.1),
-        );
+    let (mut squares, mut total) = ([0.0; 4], 0.0);
+    for ((column, row), cell) in
+        coarse.fields.iter().filter(|(_, cell)| cell.regime != Regime::Solid)
+    {
+        let (along_x, along_y, volume) =
+            (&columns[column], &rows[row], coarse.grid.volume_of((column, row)));
         let stencil = || {
-            along_y
-                .iter()
-                .flat_map(|&(j, wy)| along_x.iter().map(move |&(i, wx)| (&fine[(i, j)], wx * wy)))
+            along_y.iter().flat_map(|&(j, wy)| {
+                along_x.iter().map(move |&(i, wx)| (&fine.fields[(i, j)], wx * wy))
+            })
         };
         if stencil().all(|(cell, _)| cell.regime != Regime::Solid) {
             for (k, square) in squares.iter_mut().enumerate() {
-                *square += (stencil().map(|(cell, weight)| weight * numbers(cell)[k]).sum::<f64>()
-                    - numbers(cell)[k])
-                    .powi(2);
+                *square += volume
+                    * (stencil().map(|(cell, weight)| weight * numbers(cell)[k]).sum::<f64>()
+                        - numbers(cell)[k])
+                        .powi(2);
             }
-            count += 1;
+            total += volume;
         }
     }
-    [squares[0], squares[1] + squares[2], squares[3]].map(|sum| (sum / f64::from(count)).sqrt())
+    [squares[0], squares[1] + squares[2], squares[3]].map(|sum| (sum / total).sqrt())
 }
 
 /// The fine cells and Lagrange weights that give the value at a coarse cell's centre. Six points
 /// keep the interpolation's own error well below the scheme's.
-fn weights(index: usize, coarse: usize, fine: usize) -> Vec<(usize, f64)> {
-    if fine == coarse {
-        return vec![(index, 1.0)];
+fn weights(centre: f64, fine: &[f64]) -> Vec<(usize, f64)> {
+    let (next, width) = (fine.partition_point(|&other| other < centre), fine.len().min(6));
+    if fine.get(next) == Some(&centre) {
+        return vec![(next, 1.0)];
     }
-    let (centre, width) = (2.0 * index as f64 + 0.5, fine.min(6));
-    let first = (2 * index + 1).saturating_sub(width / 2).min(fine - width);
+    let first = next.saturating_sub(width / 2).min(fine.len() - width);
     let weight = |k: usize| {
         (first..first + width)
             .filter(|&other| other != k)
-            .map(|other| (centre - other as f64) / (k as f64 - other as f64))
+            .map(|other| (centre - fine[other]) / (fine[k] - fine[other]))
             .product()
     };
     (first..first + width).map(|k| (k, weight(k))).collect()

@@ -28,19 +28,13 @@ pub(super) fn single_layer(frame: &Frame, name: &str) -> Frame {
 /// The difference of two single-layer frames; it has no values if their grids differ.
 pub(super) fn difference(frame: &Frame, reference: &Frame) -> Frame {
     let (layer, subtracted) = (&frame.layers[0], &reference.layers[0]);
-    let cells = if frame.cells == reference.cells { frame.cell_count() } else { 0 };
+    let cells = if frame.edges == reference.edges { frame.cell_count() } else { 0 };
     let values = (0..cells).map(|cell| layer.value(cell) - subtracted.value(cell)).collect();
     with_layer(frame, Layer { name: "difference".to_owned(), unit: layer.unit.clone(), values })
 }
 
 fn with_layer(frame: &Frame, layer: Layer) -> Frame {
-    Frame {
-        length_unit: frame.length_unit.clone(),
-        time_unit: frame.time_unit.clone(),
-        kinds: frame.kinds.clone(),
-        layers: vec![layer],
-        ..*frame
-    }
+    frame.with(frame.edges.clone(), frame.kinds.clone(), vec![layer])
 }
 
 #[cfg(test)]

@@ -26,13 +26,16 @@ pub struct Layer {
 #[derive(Clone)]
 pub struct Frame {
     pub time: f64,
-    pub x: (f64, f64),
-    pub y: (f64, f64),
-    pub cells: (usize, usize),
+    /// Of the cells along x and along y, ascending: one more than there are cells.
+    pub edges: [Vec<f64>; 2],
     pub length_unit: String,
     pub time_unit: String,
     pub kinds: Vec<CellKind>,
     pub layers: Vec<Layer>,
+}
+
+pub fn equal_edges((low, high): (f64, f64), cells: usize) -> Vec<f64> {
+    (0..cells).map(|cell| low + (high - low) * cell as f64 / cells as f64).chain([high]).collect()
 }
 
 /// Width over height of a map.
@@ -72,8 +75,39 @@ impl Layer {
 }
 
 impl Frame {
+    /// Of each cell, x fastest.
+    pub fn areas(&self) -> impl Iterator<Item = f64> {
+        let widths = |axis: usize| self.edges[axis].windows(2).map(|pair| pair[1] - pair[0]);
+        widths(1).flat_map(move |height| widths(0).map(move |width| width * height))
+    }
+
+    pub(super) fn cells(&self) -> (usize, usize) {
+        (self.edges[0].len() - 1, self.edges[1].len() - 1)
+    }
+
+    fn edges_along(&self, direction: Direction) -> &[f64] {
+        &self.edges[usize::from(direction == Direction::Y)]
+    }
+
+    /// Where the cells' edges are in a figure, from 0 to 1.
+    pub(super) fn edge_positions(&self, direction: Direction) -> Vec<f64> {
+        let edges = self.edges_along(direction);
+        edges.iter().map(|edge| (edge - edges[0]) / (edges[edges.len() - 1] - edges[0])).collect()
+    }
+
+    /// The same time and units, on other cells or with other layers.
+    pub(super) fn with(
+        &self,
+        edges: [Vec<f64>; 2],
+        kinds: Vec<CellKind>,
+        layers: Vec<Layer>,
+    ) -> Frame {
+        let (length_unit, time_unit) = (self.length_unit.clone(), self.time_unit.clone());
+        Frame { time: self.time, edges, length_unit, time_unit, kinds, layers }
+    }
+
     pub(super) fn cell_count(&self) -> usize {
-        self.cells.0 * self.cells.1
+        self.cells().0 * self.cells().1
     }
 
     pub(super) fn kind(&self, cell: usize) -> CellKind {
@@ -100,7 +134,7 @@ impl Frame {
 
     /// The direction in which a 1D frame extends.
     pub(super) fn line_direction(&self) -> Option<Direction> {
-        match self.cells {
+        match self.cells() {
             (_, 1) => Some(Direction::X),
             (1, _) => Some(Direction::Y),
             _ => None,
@@ -108,11 +142,11 @@ impl Frame {
     }
 
     pub(super) fn axis(&self, direction: Direction) -> Axis {
-        let (name, (low, high)) = match direction {
-            Direction::X => ("x", self.x),
-            Direction::Y => ("y", self.y),
-        };
-        Axis::spanning(with_unit(name, &self.length_unit), [low, high])
+        let name = if direction == Direction::X { "x" } else { "y" };
+        Axis::spanning(
+            with_unit(name, &self.length_unit),
+            self.edges_along(direction).iter().copied(),
+        )
     }
 
     pub(super) fn aspect(&self) -> Aspect {

@@ -15,6 +15,6 @@ mod samples;
 
 pub use chart::{Chart, Series};
 pub use comparison::ModeRun;
-pub use frame::{CellKind, Frame, Layer};
+pub use frame::{CellKind, Frame, Layer, equal_edges};
 pub use pages::{Report, comparison_html, report_cells_per_frame, report_html};
 pub use raster::{chart_png, comparison_png, field_png, regime_png};

@@ -12,7 +12,7 @@ const ROUND_OFF_SHARE: f64 = 1e-12;
 /// The direction along which a line shows all there is to see in every one of `frames`.
 pub(super) fn profile_direction(frames: &[&Frame]) -> Option<Direction> {
     let first = frames.first()?;
-    let longer_first = if first.cells.0 >= first.cells.1 {
+    let longer_first = if first.cells().0 >= first.cells().1 {
         [Direction::X, Direction::Y]
     } else {
         [Direction::Y, Direction::X]
@@ -24,8 +24,8 @@ pub(super) fn profile_direction(frames: &[&Frame]) -> Option<Direction> {
 
 fn varies_only_along(frame: &Frame, direction: Direction) -> bool {
     let first_across = |cell: usize| match direction {
-        Direction::X => cell % frame.cells.0,
-        Direction::Y => cell - cell % frame.cells.0,
+        Direction::X => cell % frame.cells().0,
+        Direction::Y => cell - cell % frame.cells().0,
     };
     let is_solid = |cell| frame.kind(cell) == CellKind::Solid;
     if (0..frame.cell_count()).any(|cell| is_solid(cell) != is_solid(first_across(cell))) {
@@ -52,8 +52,8 @@ fn varies_only_along(frame: &Frame, direction: Direction) -> bool {
 /// The 1D frame of means across `direction`, with at most `most_cells` cells.
 pub(super) fn profile(frame: &Frame, direction: Direction, most_cells: usize) -> Frame {
     frame.averaged_onto(match direction {
-        Direction::X => (frame.cells.0.min(most_cells), 1),
-        Direction::Y => (1, frame.cells.1.min(most_cells)),
+        Direction::X => (frame.cells().0.min(most_cells), 1),
+        Direction::Y => (1, frame.cells().1.min(most_cells)),
     })
 }
 
@@ -69,24 +69,25 @@ pub(super) fn profile_plot(
     let y = Axis::around(label, values, false);
     let lines = (curves.iter().enumerate())
         .map(|(index, (name, frame, layer))| {
-            let center = |cell: usize| (cell as f64 + 0.5) / frame.cell_count() as f64;
+            let edges = frame.edge_positions(direction);
+            let center = |cell: usize| 0.5 * (edges[cell] + edges[cell + 1]);
             let points = (frame.values(layer).enumerate())
                 .map(|(cell, value)| (center(cell), y.position(value.unwrap_or(f64::NAN))));
             Line::through(name, index, points.collect())
         })
         .collect();
-    Plot { x, y, lines, bands: bands(regimes) }
+    Plot { x, y, lines, bands: bands(regimes, direction) }
 }
 
-fn bands(frame: &Frame) -> Vec<Band> {
-    let position = |cell: usize| cell as f64 / frame.cell_count() as f64;
+fn bands(frame: &Frame, direction: Direction) -> Vec<Band> {
+    let edges = frame.edge_positions(direction);
     let mut bands = Vec::new();
     let mut start = 0;
     for stretch in frame.kinds[..frame.cell_count().min(frame.kinds.len())].chunk_by(PartialEq::eq)
     {
         let end = start + stretch.len();
         if stretch[0] != CellKind::Fluid {
-            bands.push(Band { kind: stretch[0], from: position(start), to: position(end) });
+            bands.push(Band { kind: stretch[0], from: edges[start], to: edges[end] });
         }
         start = end;
     }
@@ -118,9 +119,10 @@ mod tests {
     #[test]
     fn bands_cover_the_kinetic_cells() {
         let mut line = frame((1, 4), |_, _| 1.0);
+        line.edges[1] = vec![2.0, 3.0, 4.0, 6.0, 10.0];
         line.kinds[1..3].fill(CellKind::Kinetic);
         let bands: Vec<_> =
-            bands(&line).iter().map(|band| (band.kind, band.from, band.to)).collect();
-        assert_eq!(bands, [(CellKind::Kinetic, 0.25, 0.75)]);
+            bands(&line, Direction::Y).iter().map(|band| (band.kind, band.from, band.to)).collect();
+        assert_eq!(bands, [(CellKind::Kinetic, 0.125, 0.5)]);
     }
 }

@@ -12,13 +12,13 @@ impl Frame {
     /// caller can hold many frames. A block is solid if half of it is, and otherwise kinetic if a
     /// quarter of its gas is.
     pub fn reduced(self, most_cells: usize) -> Frame {
-        let cells = cells_within(self.cells, most_cells);
-        if cells == self.cells { self } else { self.averaged_onto(cells) }
+        let cells = cells_within(self.cells(), most_cells);
+        if cells == self.cells() { self } else { self.averaged_onto(cells) }
     }
 
     pub(super) fn averaged_onto(&self, cells: (usize, usize)) -> Frame {
-        let columns = overlaps(self.cells.0, cells.0);
-        let rows = overlaps(self.cells.1, cells.1);
+        let columns = overlaps(&self.edges[0], cells.0);
+        let rows = overlaps(&self.edges[1], cells.1);
         let mut kinds = Vec::with_capacity(cells.0 * cells.1);
         let mut layers: Vec<Layer> = (self.layers.iter())
             .map(|layer| Layer {
@@ -34,7 +34,7 @@ impl Frame {
                 let (mut gas, mut kinetic, mut solid) = (0.0, 0.0, 0.0);
                 for &(j, height) in row {
                     for &(i, width) in column {
-                        let (cell, area) = (j * self.cells.0 + i, width * height);
+                        let (cell, area) = (j * self.cells().0 + i, width * height);
                         match self.kind(cell) {
                             CellKind::Solid => {
                                 solid += area;
@@ -55,12 +55,14 @@ impl Frame {
                 }
             }
         }
-        let (length_unit, time_unit) = (self.length_unit.clone(), self.time_unit.clone());
-        Frame { cells, length_unit, time_unit, kinds, layers, ..*self }
+        let edges = [coarse_edges(&self.edges[0], cells.0), coarse_edges(&self.edges[1], cells.1)];
+        self.with(edges, kinds, layers)
     }
 }
 
 fn block_kind(gas: f64, kinetic: f64, solid: f64) -> CellKind {
+    // A tie is a tie, however the widths were rounded.
+    let gas = gas * (1.0 - 1e-9);
     if solid >= gas {
         CellKind::Solid
     } else if kinetic >= KINETIC_SHARE * gas {
@@ -71,7 +73,7 @@ fn block_kind(gas: f64, kinetic: f64, solid: f64) -> CellKind {
 }
 
 /// The finest grid of about the same shape with at most `most_cells` cells.
-pub(super) fn cells_within(cells: (usize, usize), most_cells: usize) -> (usize, usize) {
+fn cells_within(cells: (usize, usize), most_cells: usize) -> (usize, usize) {
     let most_cells = most_cells.max(1);
     if cells.0 * cells.1 <= most_cells {
         return cells;
@@ -83,15 +85,28 @@ pub(super) fn cells_within(cells: (usize, usize), most_cells: usize) -> (usize, 
     if cells.0 <= cells.1 { (short, long) } else { (long, short) }
 }
 
-/// For each coarse cell, the fine cells it overlaps and by how much. Fractional overlaps keep the
-/// coarse grid uniform when it does not divide the fine one.
-fn overlaps(fine: usize, coarse: usize) -> Vec<Vec<(usize, f64)>> {
+/// Every coarse cell spans as many fine ones, so the grid stays finest where it was. That number
+/// need not be whole, so equal cells stay equal.
+fn coarse_edges(edges: &[f64], coarse: usize) -> Vec<f64> {
+    let fine = edges.len() - 1;
+    let edge = |block: usize| match (block * fine / coarse, block * fine % coarse) {
+        (cell, 0) => edges[cell],
+        (cell, part) => edges[cell] + (edges[cell + 1] - edges[cell]) * part as f64 / coarse as f64,
+    };
+    (0..=coarse).map(edge).collect()
+}
+
+/// For each of the cells between [`coarse_edges`], the fine cells it overlaps and in proportion to
+/// how much.
+fn overlaps(edges: &[f64], coarse: usize) -> Vec<Vec<(usize, f64)>> {
+    let fine = edges.len() - 1;
     (0..coarse)
         .map(|block| {
             let (start, end) = (block * fine, (block + 1) * fine);
             (start / coarse..end.div_ceil(coarse))
                 .map(|cell| {
-                    (cell, (end.min((cell + 1) * coarse) - start.max(cell * coarse)) as f64)
+                    let parts = end.min((cell + 1) * coarse) - start.max(cell * coarse);
+                    (cell, parts as f64 * (edges[cell + 1] - edges[cell]))
                 })
                 .collect()
         })
@@ -106,7 +121,7 @@ mod tests {
     #[test]
     fn blocks_hold_the_mean_of_their_cells() {
         let reduced = frame((4, 4), |i, j| (i + 10 * j) as f64).reduced(4);
-        assert_eq!(reduced.cells, (2, 2));
+        assert_eq!(reduced.cells(), (2, 2));
         assert_eq!(reduced.layers[0].values, [5.5, 7.5, 25.5, 27.5]);
     }
 
@@ -114,6 +129,15 @@ mod tests {
     fn a_cell_on_a_block_boundary_is_shared() {
         let reduced = frame((3, 1), |i, _| [3.0, 6.0, 12.0][i]).reduced(2);
         assert_eq!(reduced.layers[0].values, [4.0, 10.0]);
+    }
+
+    #[test]
+    fn a_graded_frame_stays_graded_and_its_cells_count_by_their_size() {
+        let mut fine = frame((4, 1), |i, _| [4.0, 8.0, 1.0, 5.0][i]);
+        fine.edges[0] = vec![0.0, 1.0, 4.0, 8.0, 20.0];
+        let reduced = fine.reduced(2);
+        assert_eq!(reduced.edges, [&[0.0, 4.0, 20.0][..], &[0.0, 1.0]]);
+        assert_eq!(reduced.layers[0].values, [7.0, 4.0]);
     }
 
     #[test]

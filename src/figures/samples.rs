@@ -1,7 +1,7 @@
 //! Inputs and readers that the tests share.
 
 use super::colors::Rgb;
-use super::{CellKind, Chart, Frame, Layer, ModeRun, Series};
+use super::{CellKind, Chart, Frame, Layer, ModeRun, Series, equal_edges};
 
 pub const HOSTILE: &str = "</script><img src=x onerror=alert(1)><!--\"'&amp;\u{2028}{body}";
 
@@ -11,9 +11,7 @@ pub fn frame(cells: (usize, usize), density: impl Fn(usize, usize) -> f64) -> Fr
     let values = (0..count).map(|cell| density(cell % cells.0, cell / cells.0)).collect();
     Frame {
         time: 0.5,
-        x: (0.0, cells.0 as f64),
-        y: (0.0, cells.1 as f64),
-        cells,
+        edges: [cells.0, cells.1].map(|cells| equal_edges((0.0, cells as f64), cells)),
         length_unit: String::new(),
         time_unit: String::new(),
         kinds: vec![CellKind::Fluid; count],

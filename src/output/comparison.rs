@@ -4,10 +4,10 @@ use std::path::Path;
 
 use rarefy::Scene;
 
-use super::Summary;
 use super::folder::{Folder, Written};
 use super::illustration::{PICTURED, read_frame};
 use super::tables::Table;
+use super::{Summary, vtk};
 use crate::figures::{self, Frame, ModeRun};
 
 pub struct Comparison {
@@ -21,23 +21,21 @@ impl Comparison {
     pub fn write(path: &Path, scene: &Scene, summaries: &[Summary]) -> Written<Self> {
         let folder = Folder::open(path)?;
         let note = folder.set_aside(&["comparison.csv", "comparison.html", "comparison"])?;
-        let read =
-            |summary: &Summary| read_frame(&folder.join(summary.mode).join("final.vti"), scene);
+        let read = |summary: &Summary| {
+            let [equal, graded] = vtk::IMAGE_ENDINGS
+                .map(|ending| folder.join(summary.mode).join("final").with_extension(ending));
+            read_frame(&if graded.exists() { graded } else { equal }, scene)
+        };
         let frames = summaries.iter().map(read).collect::<Written<Vec<Frame>>>()?;
         let reference = summaries.iter().position(|summary| summary.mode == "kinetic").unwrap_or(0);
         let (kinetic, kinetic_seconds) =
             (frames[reference].layers[0].values.clone(), summaries[reference].solver_seconds);
+        let volumes: Vec<f64> = frames[reference].areas().collect();
         let runs = frames.into_iter().zip(summaries).map(|(frame, summary)| ModeRun {
             mode: summary.mode.into(),
             seconds: summary.solver_seconds,
             kinetic_fraction_mean: summary.kinetic_fraction_mean,
-            distance: frame.layers[0]
-                .values
-                .iter()
-                .zip(&kinetic)
-                .map(|(a, b)| (a - b).abs())
-                .sum::<f64>()
-                / kinetic.iter().sum::<f64>(),
+            distance: relative_distance(&frame.layers[0].values, &kinetic, &volumes),
             frame,
         });
         let (runs, title): (Vec<ModeRun>, _) = (runs.collect(), &summaries[0].name);
@@ -81,4 +79,11 @@ impl Comparison {
         let header = "mode       seconds  speed-up     kinetic  density distance from kinetic (relative L1)\n";
         Ok(Self { table: header.to_owned() + &rows.collect::<String>(), note })
     }
+}
+
+/// In the L1 norm, with each cell counted by its volume.
+fn relative_distance(values: &[f64], reference: &[f64], volumes: &[f64]) -> f64 {
+    let cells = || values.iter().zip(reference).zip(volumes);
+    cells().map(|((value, reference), volume)| (value - reference).abs() * volume).sum::<f64>()
+        / cells().map(|((_, reference), volume)| reference * volume).sum::<f64>()
 }

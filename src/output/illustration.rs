@@ -8,7 +8,7 @@ use rarefy::{CellValues, Regime, Scene};
 use super::folder::{Folder, Written, writing};
 use super::sheet::{Row, Sheet};
 use super::{Summary, WallPanels, vtk, walls};
-use crate::figures::{self, CellKind, Chart, Frame, Layer, Report, Series};
+use crate::figures::{self, CellKind, Chart, Frame, Layer, Report, Series, equal_edges};
 
 /// The time slider has at most this many stops; ParaView's series has them all.
 const MOST_FRAMES: usize = 40;
@@ -41,9 +41,11 @@ fn label(scene: &Scene, quantity: &str) -> String {
 
 /// Reads an image of this scene.
 pub fn read_frame(path: &Path, scene: &Scene) -> Written<Frame> {
-    let (grid, image) = (&scene.grid, vtk::Image::open(path).map_err(writing(path))?);
-    let (time, (regimes, mut columns)) =
-        (image.time, image.read(grid.cells.0 * grid.cells.1).map_err(writing(path))?);
+    let (grid, mut image) = (&scene.grid, vtk::Image::open(path).map_err(writing(path))?);
+    let equal = || [equal_edges(grid.x, grid.cells.0), equal_edges(grid.y, grid.cells.1)];
+    let (time, edges) = (image.time, image.edges.take().unwrap_or_else(equal));
+    let cells = edges.iter().map(|edges| edges.len() - 1).product();
+    let (regimes, mut columns) = image.read(cells).map_err(writing(path))?;
     let mut names = CellValues::NAMES.to_vec();
     names.insert(3, "speed");
     columns.insert(3, columns[1].iter().zip(&columns[2]).map(|(x, y)| x.hypot(*y)).collect());
@@ -54,9 +56,7 @@ pub fn read_frame(path: &Path, scene: &Scene) -> Written<Frame> {
     };
     Ok(Frame {
         time,
-        x: grid.x,
-        y: grid.y,
-        cells: grid.cells,
+        edges,
         length_unit: unit(scene, "distance").into(),
         time_unit: unit(scene, "time").into(),
         kinds: regimes.into_iter().map(kind).collect(),

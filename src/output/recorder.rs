@@ -22,11 +22,13 @@ const SNAPSHOTS: &str = "snapshots";
 const RUNNING_FILES: [&str; 8] =
     [CHECKPOINT, HISTORY, PROBES, SNAPSHOTS, "figures", "solved.ron", "fields.pvd", "surfaces.pvd"];
 /// What it writes when it stops, which is out of date once it is resumed.
-const CLOSING_FILES: [&str; 10] = [
+const CLOSING_FILES: [&str; 12] = [
     "final.csv",
     "final.vti",
+    "final.vtr",
     "last_good.csv",
     "last_good.vti",
+    "last_good.vtr",
     "surfaces.csv",
     "surfaces.vtp",
     "lines.csv",
@@ -49,10 +51,6 @@ impl Snapshot {
         let fields = format!("{SNAPSHOTS}/step_{step:08}");
         Self { step, time, others: format!("{fields}_"), fields }
     }
-
-    fn image(&self) -> String {
-        format!("{}.vti", self.fields)
-    }
 }
 
 struct Files {
@@ -64,26 +62,34 @@ struct Files {
 
 /// The states written so far, and ParaView's lists of them.
 struct Snapshots {
-    all: Vec<Snapshot>,
+    last_step: Option<u64>,
+    /// The name of each one's image, and how those end.
+    images: Vec<String>,
+    ending: &'static str,
     fields: Series,
     surfaces: Series,
 }
 
 impl Snapshots {
-    fn new(earlier: Vec<Snapshot>) -> Self {
+    fn new(earlier: Vec<Snapshot>, ending: &'static str) -> Self {
         let (fields, surfaces) = (Series::new("fields.pvd"), Series::new("surfaces.pvd"));
-        let mut snapshots = Self { all: Vec::new(), fields, surfaces };
+        let mut snapshots = Self { last_step: None, images: Vec::new(), ending, fields, surfaces };
         earlier.into_iter().for_each(|snapshot| snapshots.add(snapshot));
         snapshots
     }
 
+    fn image(&self, snapshot: &Snapshot) -> String {
+        format!("{}.{}", snapshot.fields, self.ending)
+    }
+
     /// A step is listed once, however often it is written.
     fn add(&mut self, snapshot: Snapshot) {
-        if self.all.last().is_none_or(|last| last.step < snapshot.step) {
+        if self.last_step < Some(snapshot.step) {
             let time = snapshot.time;
-            self.fields.add(Entry { time, file: snapshot.image() });
+            self.fields.add(Entry { time, file: self.image(&snapshot) });
             self.surfaces.add(Entry { time, file: format!("{}surfaces.vtp", snapshot.others) });
-            self.all.push(snapshot);
+            self.images.push(self.image(&snapshot));
+            self.last_step = Some(snapshot.step);
         }
     }
 }
@@ -122,7 +128,8 @@ impl Recorder {
         notes.extend(probes.as_ref().and_then(|log| log.note.clone()));
         CLOSING_FILES.iter().try_for_each(|name| folder.remove(name))?;
         folder.write_bytes("solved.ron", simulation.scene().to_ron())?;
-        let snapshots = Snapshots::new(snapshots_up_to(&folder, step)?);
+        let ending = vtk::image_ending(simulation.grid());
+        let snapshots = Snapshots::new(snapshots_up_to(&folder, step, ending)?, ending);
         Ok((
             Self { files: Some(Files { folder, history, probes, snapshots }), logged: None },
             notes,
@@ -205,7 +212,7 @@ impl Recorder {
                 samples::write_distributions(file, simulation, &distributions)
             })?;
         }
-        folder.write(&snapshot.image(), |file| {
+        folder.write(&snapshots.image(&snapshot), |file| {
             vtk::write_image(file, grid, snapshot.time, &fields)
         })?;
 
@@ -246,15 +253,14 @@ impl Recorder {
     /// Draws the report and the figures from the files written so far.
     pub fn illustrate(&self, scene: &Scene, summary: &Summary, walls: &WallPanels) -> Written {
         let Some(Files { folder, snapshots, .. }) = &self.files else { return Ok(()) };
-        let images: Vec<_> =
-            snapshots.all.iter().map(|snapshot| folder.join(&snapshot.image())).collect();
+        let images: Vec<_> = snapshots.images.iter().map(|image| folder.join(image)).collect();
         illustration::draw(folder, (&folder.join(HISTORY), &images), scene, summary, walls)
     }
 }
 
 /// The snapshots in the folder up to a step. Later ones are from a run that got past its
 /// checkpoint, and are removed: they will be written again.
-fn snapshots_up_to(folder: &Folder, last: u64) -> Written<Vec<Snapshot>> {
+fn snapshots_up_to(folder: &Folder, last: u64, ending: &str) -> Written<Vec<Snapshot>> {
     let mut snapshots = Vec::new();
     for entry in fs::read_dir(folder.join(SNAPSHOTS)).into_iter().flatten().flatten() {
         let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
@@ -266,7 +272,7 @@ fn snapshots_up_to(folder: &Folder, last: u64) -> Written<Vec<Snapshot>> {
         };
         if step > last {
             fs::remove_file(&path).map_err(writing(&path))?;
-        } else if name.ends_with(".vti") {
+        } else if path.extension().is_some_and(|own| own == ending) {
             snapshots
                 .extend(vtk::Image::open(&path).map(|image| Snapshot::at_step(step, image.time)));
         }

@@ -6,6 +6,7 @@ use rarefy::glam::DVec2;
 use rarefy::scene::Line;
 use rarefy::{CellValues, Fields, Grid, Regime, Simulation};
 
+use super::places;
 use super::tables::{Table, cell_header};
 
 pub fn write_lines(
@@ -15,15 +16,12 @@ pub fn write_lines(
     fields: &Fields,
 ) -> io::Result<()> {
     let mut table = Table::new(file, cell_header(&["line", "distance"]))?;
+    let centers = [0, 1].map(|axis| places::centers(grid, axis));
     for line in lines {
         let (from, to) = (DVec2::from(line.from), DVec2::from(line.to));
-        let count =
-            line.points.unwrap_or(
-                ((to - from).abs() / grid.spacing()).max_element().round().max(1.0) as usize,
-            );
-        for share in (0..count).map(|k| (k as f64 + 0.5) / count as f64) {
+        for share in shares(line, grid) {
             let point = (from + share * (to - from)).clamp(grid.corners()[0], grid.corners()[1]);
-            let (regime, numbers) = interpolate(grid, fields, point);
+            let (regime, numbers) = interpolate(grid, &centers, fields, point);
             table
                 .text(&line.name)?
                 .numbers([share * from.distance(to), point.x, point.y])?
@@ -35,16 +33,47 @@ pub fn write_lines(
     table.flush().map(drop)
 }
 
+/// How far along a line its points are, from 0 to 1. Unless it gives their number, there is one in
+/// each column that it crosses, or in each row if those are more.
+fn shares(line: &Line, grid: &Grid) -> Vec<f64> {
+    let (from, to) = (DVec2::from(line.from), DVec2::from(line.to));
+    let middles = |count: usize| (0..count).map(move |k| (k as f64 + 0.5) / count as f64);
+    let one_each = |cells: DVec2| middles(cells.abs().max_element().round().max(1.0) as usize);
+    if let Some(count) = line.points {
+        return middles(count).collect();
+    }
+    if !grid.is_graded() || from == to {
+        return one_each((to - from) / grid.spacing()).collect();
+    }
+    let [first, last] = [from, to]
+        .map(|end| DVec2::from([0, 1].map(|axis| places::among(grid.edges(axis), end[axis]))));
+    let axis = (last - first).abs().max_position();
+    let share = |by_cells: f64| {
+        let coordinate = places::coordinate(grid.edges(axis), first.lerp(last, by_cells)[axis]);
+        (coordinate - from[axis]) / (to[axis] - from[axis])
+    };
+    one_each(last - first).map(share).collect()
+}
+
 /// The regime of the cell that holds a point, and the numbers there: bilinear over the gas cells
 /// round it.
-fn interpolate(grid: &Grid, fields: &Fields, point: DVec2) -> (Regime, Vec<f64>) {
+fn interpolate(
+    grid: &Grid,
+    centers: &[Vec<f64>; 2],
+    fields: &Fields,
+    point: DVec2,
+) -> (Regime, Vec<f64>) {
     let regime = grid.locate(point).map_or(Regime::Solid, |cell| fields[cell].regime);
     let (mut sums, mut total) = (vec![0.0; CellValues::NAMES.len()], 0.0);
     if regime == Regime::Solid {
         return (regime, sums);
     }
-    let last = DVec2::new(grid.shape().0 as f64, grid.shape().1 as f64) - 1.0;
-    let offset = ((point - grid.center_of((0, 0))) / grid.spacing()).clamp(DVec2::ZERO, last);
+    let offset = if grid.is_graded() {
+        DVec2::from([0, 1].map(|axis| places::among(&centers[axis], point[axis])))
+    } else {
+        let last = DVec2::new(grid.shape().0 as f64, grid.shape().1 as f64) - 1.0;
+        ((point - grid.center_of((0, 0))) / grid.spacing()).clamp(DVec2::ZERO, last)
+    };
     for corner in
         [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE].map(|corner| offset.floor() + corner)
     {

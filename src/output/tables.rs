@@ -67,15 +67,15 @@ impl<W: Write> Table<W> {
     }
 }
 
-/// The columns of `final.csv`, after some others.
+/// The columns of a place and its gas, after some others.
 pub fn cell_header<'a>(first: &[&'a str]) -> Vec<&'a str> {
     [first, &["x", "y"], CellValues::NAMES, &["regime"]].concat()
 }
 
 pub fn write_fields(file: &mut dyn Write, grid: &Grid, fields: &Fields) -> io::Result<()> {
-    let mut table = Table::new(file, cell_header(&[]))?;
-    fields
-        .iter()
-        .try_for_each(|(index, cell)| table.cell(grid.center_of(index), cell)?.end_row())?;
+    let mut table = Table::new(file, cell_header(&[]).into_iter().chain(["volume"]))?;
+    fields.iter().try_for_each(|(index, cell)| {
+        table.cell(grid.center_of(index), cell)?.numbers([grid.volume_of(index)])?.end_row()
+    })?;
     table.flush().map(drop)
 }

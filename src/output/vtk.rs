@@ -1,4 +1,7 @@
 //! Files for ParaView, in VTK's XML formats, and reading our own images back for the report.
+//!
+//! An *image* holds the fields on the whole grid: as `ImageData` if its cells are equal, and else as
+//! a `RectilinearGrid`.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Write};
@@ -11,6 +14,7 @@ use super::walls::{WallPanels, quantities};
 pub const FILE_ATTRIBUTES: &str = r#"version="1.0" byte_order="LittleEndian" header_type="UInt64""#;
 const TIME_TAG: &str =
     r#"<DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">"#;
+const EDGES_TAG: &str = r#"<DataArray type="Float64" format="ascii" Name="#;
 const DATA_TAG: &str = r#"<AppendedData encoding="raw">"#;
 /// A regime is stored as its place here.
 const REGIMES: [Regime; 3] = [Regime::Fluid, Regime::Kinetic, Regime::Solid];
@@ -28,21 +32,51 @@ const ARRAYS: [(&str, &[Option<usize>]); 8] = [
     ("heat_flux", &[Some(8), Some(9), None]),
 ];
 
+/// Of the files of equal cells, and of graded ones.
+pub const IMAGE_ENDINGS: [&str; 2] = ["vti", "vtr"];
+
+pub fn image_ending(grid: &Grid) -> &'static str {
+    IMAGE_ENDINGS[usize::from(grid.is_graded())]
+}
+
+/// The parts of an image that say where its cells are.
+struct Geometry {
+    kind: &'static str,
+    attributes: String,
+    coordinates: String,
+}
+
+impl Geometry {
+    fn of(grid: &Grid) -> Self {
+        if !grid.is_graded() {
+            let (origin, spacing) = (grid.corners()[0], grid.spacing());
+            let attributes = format!(
+                r#" Origin="{:?} {:?} 0" Spacing="{:?} {:?} {:?}""#,
+                origin.x, origin.y, spacing.x, spacing.y, spacing.x
+            );
+            return Self { kind: "ImageData", attributes, coordinates: String::new() };
+        }
+        let arrays =
+            [("x", grid.edges(0)), ("y", grid.edges(1)), ("z", &[0.0])].map(|(name, edges)| {
+                let numbers: Vec<String> = edges.iter().map(|edge| format!("{edge:?}")).collect();
+                format!("{EDGES_TAG}\"{name}\">{}</DataArray>\n", numbers.join(" "))
+            });
+        let coordinates = format!("<Coordinates>\n{}</Coordinates>\n", arrays.concat());
+        Self { kind: "RectilinearGrid", attributes: String::new(), coordinates }
+    }
+}
+
 pub fn write_image(
     file: &mut dyn Write,
     grid: &Grid,
     time: f64,
     fields: &Fields,
 ) -> io::Result<()> {
-    let ((columns, rows), origin, spacing, cells) =
-        (grid.shape(), grid.corners()[0], grid.spacing(), fields.cells());
+    let ((columns, rows), cells) = (grid.shape(), fields.cells());
     let extent = format!("0 {columns} 0 {rows} 0 0");
-    writeln!(file, "<?xml version=\"1.0\"?>\n<VTKFile type=\"ImageData\" {FILE_ATTRIBUTES}>")?;
-    writeln!(
-        file,
-        r#"<ImageData WholeExtent="{extent}" Origin="{:?} {:?} 0" Spacing="{:?} {:?} {:?}">"#,
-        origin.x, origin.y, spacing.x, spacing.y, spacing.x
-    )?;
+    let Geometry { kind, attributes, coordinates } = Geometry::of(grid);
+    writeln!(file, "<?xml version=\"1.0\"?>\n<VTKFile type=\"{kind}\" {FILE_ATTRIBUTES}>")?;
+    writeln!(file, r#"<{kind} WholeExtent="{extent}"{attributes}>"#)?;
     writeln!(file, "<FieldData>\n{TIME_TAG}{time:?}</DataArray>\n</FieldData>")?;
     writeln!(
         file,
@@ -61,7 +95,7 @@ pub fn write_image(
         file,
         r#"<DataArray type="UInt8" Name="regime" format="appended" offset="{offset}"/>"#
     )?;
-    write!(file, "</CellData>\n</Piece>\n</ImageData>\n{DATA_TAG}\n_")?;
+    write!(file, "</CellData>\n{coordinates}</Piece>\n</{kind}>\n{DATA_TAG}\n_")?;
     for (_, parts) in ARRAYS {
         file.write_all(&((8 * parts.len() * cells.len()) as u64).to_le_bytes())?;
         for (cell, part) in cells.iter().flat_map(|cell| parts.iter().map(move |part| (cell, part)))
@@ -83,21 +117,31 @@ pub fn write_image(
 /// An image of ours, open at its data.
 pub struct Image {
     pub time: f64,
+    /// Along x and y, unless its cells are equal.
+    pub edges: Option<[Vec<f64>; 2]>,
     file: BufReader<File>,
 }
 
 impl Image {
     pub fn open(path: &Path) -> io::Result<Self> {
         let (mut file, mut time) = (BufReader::new(File::open(path)?), None);
+        let mut edges = Vec::new();
         for line in file.by_ref().lines().take(100) {
             let line = line?;
             time = time.or_else(|| line.strip_prefix(TIME_TAG)?.split('<').next()?.parse().ok());
+            if let Some(numbers) =
+                line.strip_prefix(EDGES_TAG).and_then(|rest| rest.split(['>', '<']).nth(1))
+            {
+                let numbers = numbers.split(' ').map(str::parse).collect::<Result<Vec<f64>, _>>();
+                edges.push(numbers.map_err(io::Error::other)?);
+            }
             if line == DATA_TAG {
                 break;
             }
         }
         Ok(Self {
             time: time.ok_or(io::Error::other("it is not an image that rarefy wrote"))?,
+            edges: edges.try_into().ok().map(|[x, y, _]: [_; 3]| [x, y]),
             file,
         })
     }

@@ -19,10 +19,13 @@ fn a_run_writes_the_librarys_numbers_in_the_fixed_columns() {
     (0..25).for_each(|_| simulation.step().unwrap());
 
     let (fields, table) = (simulation.fields(), sandbox.read("out/scene/final.csv"));
-    assert!(table.starts_with("x,y,density,velocity_x,velocity_y,temperature,pressure,stress_xx,stress_xy,stress_yy,heat_flux_x,heat_flux_y,regime\n"));
+    assert!(table.starts_with("x,y,density,velocity_x,velocity_y,temperature,pressure,stress_xx,stress_xy,stress_yy,heat_flux_x,heat_flux_y,regime,volume\n"));
     assert_eq!(table.lines().count(), 1 + 18 * 22);
     for (row, (index, cell)) in table.lines().skip(1).zip(fields.iter()) {
+        let (row, volume) = row.rsplit_once(',').unwrap();
         let (numbers, regime) = row.rsplit_once(',').unwrap();
+        let gas_volume = if regime == "solid" { 0.0 } else { (1.0 / 18.0) * (1.0 / 22.0) };
+        assert_eq!(volume.parse(), Ok(gas_volume));
         let expected =
             simulation.grid().center_of(index).to_array().into_iter().chain(cell.numbers());
         assert!(
@@ -167,6 +170,71 @@ fn compare_runs_three_modes_and_measures_their_distances() {
         0.0 < distances[0] && distances[0] < 0.5 * distances[2] && distances[1] == 0.0,
         "{distances:?}"
     );
+}
+
+const GRADED: &str = "scene.ron --set grid.refine=[(x:(0,0),y:(0.3,0.4),size:0.02)]";
+
+#[test]
+fn a_graded_run_writes_true_volumes_and_resumes_to_the_same_files() {
+    let sandbox = Sandbox::new();
+    let run = format!("run {GRADED} --set time.end=0.05 --set output.every=0.02");
+    sandbox.rarefy(&format!("{run} --out whole")).expect(0, "");
+    let table = sandbox.read("whole/final.csv");
+    let masses = column(&table, "density").into_iter().zip(column(&table, "volume"));
+    let mass: f64 = masses.map(|(density, volume)| density * volume).sum();
+    assert!(
+        (mass - column(&sandbox.read("whole/history.csv"), "mass").last().unwrap()).abs() < 1e-13
+    );
+    let series = sandbox.read("whole/fields.pvd");
+    assert!(series.matches(".vtr").count() == 4 && !series.contains(".vti"), "{series}");
+
+    sandbox.rarefy(&format!("{run} --out parts --max-steps 15")).expect(0, "step limit");
+    sandbox.rarefy(&format!("{run} --out parts --resume")).expect(0, "");
+    sandbox.assert_same_results("whole", "parts");
+}
+
+#[test]
+fn a_line_on_a_graded_grid_has_a_point_in_each_cell_and_is_exact_for_linear_data() {
+    let sandbox = Sandbox::new();
+    let linear =
+        r#"--max-steps 0 --set obstacles=[] --set initial=[(density:"1+x+2*y",pressure:1)]"#;
+    sandbox.rarefy(&format!("run {GRADED} {linear} --out cells")).expect(0, "");
+    let (cells, line) = (sandbox.read("cells/final.csv"), sandbox.read("cells/lines.csv"));
+    let centres = column(&cells, "x").chunk_by(|a, b| a < b).next().unwrap().to_vec();
+    assert_eq!(column(&line, "x").len(), centres.len());
+    assert!(column(&line, "x").iter().zip(centres).all(|(x, centre)| (x - centre).abs() < 1e-14));
+
+    let slanted = r#"--set output.lines=[(name:"l",from:(0.9,0.1),to:(0.02,0.8),points:50)]"#;
+    sandbox.rarefy(&format!("run {GRADED} {linear} {slanted} --out slanted")).expect(0, "");
+    let [x, y, density] =
+        ["x", "y", "density"].map(|name| column(&sandbox.read("slanted/lines.csv"), name));
+    assert!((0..50).all(|k| (density[k] - (1.0 + x[k] + 2.0 * y[k])).abs() < 1e-14));
+}
+
+#[test]
+fn compare_counts_graded_cells_by_their_volume() {
+    let sandbox = Sandbox::new();
+    sandbox.rarefy(&format!("compare {GRADED} --out . --set time.end=0.02")).expect(0, "");
+    let [fluid, kinetic] = ["fluid", "kinetic"].map(|mode| {
+        let table = sandbox.read(&format!("{mode}/final.csv"));
+        let cells = column(&table, "density").into_iter().zip(column(&table, "volume"));
+        cells.map(|(density, volume)| density * volume).collect::<Vec<_>>()
+    });
+    let apart: f64 = fluid.iter().zip(&kinetic).map(|(a, b)| (a - b).abs()).sum();
+    let distance = column(&sandbox.read("comparison.csv"), "density_distance")[2];
+    assert!((distance * kinetic.iter().sum::<f64>() / apart - 1.0).abs() < 1e-10);
+}
+
+#[test]
+fn converge_halves_every_cell_of_a_graded_grid() {
+    let sandbox = Sandbox::new();
+    let graded = "--set grid.cells=(20,20) --set grid.refine=[(x:(-1,1),y:(0,0),size:0.2)]";
+    let study = "converge vortex --in space --mode fluid --levels 3 --set time.end=0.3 --out .";
+    sandbox.rarefy(&format!("{study} {graded}")).expect(0, "");
+    let table = sandbox.read("convergence.csv");
+    let (cells, orders) = (column(&table, "cells_x"), column(&table, "density_order"));
+    assert!(cells[0] > 30.0 && (cells[1] / cells[0] - 2.0).abs() < 0.05, "{table}");
+    assert!((2.0..3.6).contains(&orders[0]), "{table}");
 }
 
 #[test]

@@ -85,6 +85,24 @@ function cellPicture([columns, rows], colorOf) {
   return canvas;
 }
 
+// Redraws a picture of one pixel per cell with its columns and rows between the given edges.
+function spreadOver(picture, [xEdges, yEdges], [width, height]) {
+  const spread = (size, edges, pixels, copy) => {
+    const canvas = Object.assign(element("canvas", ""), size);
+    const context = Object.assign(canvas.getContext("2d"), { imageSmoothingEnabled: false });
+    const starts = edges.map((edge) => Math.round(edge * pixels));
+    starts.slice(1).forEach((end, cell) => copy(context, cell, starts[cell], end - starts[cell]));
+    return canvas;
+  };
+  const rows = picture.height;
+  const wide = spread({ width, height: rows }, xEdges, width, (context, column, left, length) =>
+    context.drawImage(picture, column, 0, 1, rows, left, 0, length, rows),
+  );
+  return spread({ width, height }, yEdges, height, (context, row, bottom, length) =>
+    context.drawImage(wide, 0, rows - 1 - row, width, 1, 0, height - bottom - length, width, length),
+  );
+}
+
 function colorBar(colors, axis) {
   const strip = cellPicture([colors.length, 1], (index) => colors[index]);
   return element("div", "color-bar", element("div", "area", strip), ...xAxis(axis));

@@ -5,6 +5,9 @@ const NO_VALUE = 0xffff;
 const KINETIC = 1;
 const SOLID = 2;
 const MOST_MAP_HEIGHT_PX = 460;
+const MOST_MAP_WIDTH_PX = 1200;
+// Pixels drawn for each one shown.
+const GRADED_MAP_DETAIL = 2;
 const PLAY_MS = { whole: 5000, slowest: 700, fastest: 60 };
 
 const { grid, histories, wallLoads } = JSON.parse(document.getElementById("data").textContent);
@@ -41,8 +44,8 @@ function formatNumber(value, resolution) {
   return exponent(rounded) < -3 || exponent(rounded) > 5 ? rounded.toExponential() : String(rounded);
 }
 
-// `axes` and `counts` list the one or two directions that the figure's cells lie along.
-function readOut(figure, axes, counts, snapshot, field) {
+// `axes` and `edges` list the one or two directions that the figure's cells lie along.
+function readOut(figure, axes, edges, snapshot, field) {
   const hint = "Point at the figure to read values.";
   const line = element("div", "read-out", hint);
   const area = figure.querySelector(".area").firstElementChild;
@@ -51,14 +54,14 @@ function readOut(figure, axes, counts, snapshot, field) {
   area.onpointermove = ({ clientX, clientY }) => {
     const box = area.getBoundingClientRect();
     const pointer = [(clientX - box.left) / box.width, (box.bottom - clientY) / box.height];
-    const indices = counts.map((count, direction) =>
-      Math.min(Math.max(Math.floor(pointer[direction] * count), 0), count - 1),
+    const indices = edges.map((along, direction) =>
+      Math.min(Math.max(along.findLastIndex((edge) => edge <= pointer[direction]), 0), along.length - 2),
     );
     const parts = axes.map((axis, direction) => {
-      const size = (axis.high - axis.low) / counts[direction];
-      return `${axis.label} = ${formatNumber(axis.low + (indices[direction] + 0.5) * size, size / 100)}`;
+      const [from, to] = [0, 1].map((side) => edges[direction][indices[direction] + side] * (axis.high - axis.low));
+      return `${axis.label} = ${formatNumber(axis.low + (from + to) / 2, (to - from) / 100)}`;
     });
-    const cell = indices[0] + counts[0] * (indices[1] ?? 0);
+    const cell = indices[0] + (edges[0].length - 1) * (indices[1] ?? 0);
     if (field && snapshot.kinds[cell] !== SOLID) {
       parts.push(`${field.lineAxis.label} = ${formatNumber(snapshot.values[cell], snapshot.step)}`);
     }
@@ -67,16 +70,30 @@ function readOut(figure, axes, counts, snapshot, field) {
   return line;
 }
 
+function areEven(edges) {
+  return edges.every((edge, index) => Math.abs(edge * (edges.length - 1) - index) < 1e-3);
+}
+
+function mapPicture(cells, colorOf) {
+  const { aspect, edges } = grid.maps;
+  const picture = cellPicture(cells, colorOf);
+  if (edges.every(areEven)) {
+    // Sharp cell edges would drop whole cells from a picture that is scaled down.
+    picture.classList.toggle("sharp", Math.max(...cells) <= MOST_MAP_HEIGHT_PX);
+    return picture;
+  }
+  const height = GRADED_MAP_DETAIL * Math.min(MOST_MAP_HEIGHT_PX, MOST_MAP_WIDTH_PX / aspect);
+  return spreadOver(picture, edges, [Math.round(height * aspect), Math.round(height)]);
+}
+
 function mapCard(title, snapshot, field, colorOf, ...keys) {
-  const { x, y, aspect, stretched, wide } = grid.maps;
-  const picture = cellPicture(snapshot.cells, colorOf);
-  // Sharp cell edges would drop whole cells from a picture that is scaled down.
-  picture.classList.toggle("sharp", Math.max(...snapshot.cells) <= MOST_MAP_HEIGHT_PX);
+  const { x, y, aspect, stretched, wide, edges } = grid.maps;
+  const picture = mapPicture(snapshot.cells, colorOf);
   const figure = withAxes(picture, x, y);
   figure.style.setProperty("--width", `${MOST_MAP_HEIGHT_PX * aspect}px`);
   figure.style.setProperty("--aspect", aspect);
   const caption = stretched ? `${title} (not to scale)` : title;
-  const view = card(caption, figure, ...keys, readOut(figure, [x, y], snapshot.cells, snapshot, field));
+  const view = card(caption, figure, ...keys, readOut(figure, [x, y], edges, snapshot, field));
   view.classList.toggle("wide", wide);
   return view;
 }
@@ -116,24 +133,25 @@ function stretches(count, test) {
 function profilePlot(snapshot, field) {
   const { kinds, values } = snapshot;
   const [x, y, count] = [grid.profiles.x, field.lineAxis, kinds.length];
+  const [edges] = grid.profiles.edges;
   const drawing = newDrawing();
   const entries = [];
   for (const kind of [KINETIC, SOLID].filter((kind) => kinds.includes(kind))) {
     const { name, shade } = grid.regimes[kind];
     const bands = stretches(count, (cell) => kinds[cell] === kind);
-    const outline = bands.map(([start, end]) => `M${start / count} 0H${end / count}V1H${start / count}z`);
+    const outline = bands.map(([start, end]) => `M${edges[start]} 0H${edges[end]}V1H${edges[start]}z`);
     addPath(drawing, outline.join(""), { fill: cssColor(shade) });
     entries.push(patchEntry(`${name} cells`, shade));
   }
   addGridLines(drawing, x, y);
-  const points = Array.from(values, (value, cell) => [(cell + 0.5) / count, positionOn(y, value)]);
+  const points = Array.from(values, (value, cell) => [(edges[cell] + edges[cell + 1]) / 2, positionOn(y, value)]);
   const drawn = stretches(count, (cell) => !Number.isNaN(values[cell]));
   const strokes = drawn.map(([start, end]) => points.slice(start, end));
   const markers = strokes.filter((stroke) => stroke.length === 1).flat();
   addLine(drawing, { color: grid.lineColor, dashes: [], strokes, markers });
 
   const figure = withAxes(drawing, x, y);
-  const view = card(y.label, figure, legend(entries), readOut(figure, [x], [count], snapshot, field));
+  const view = card(y.label, figure, legend(entries), readOut(figure, [x], [edges], snapshot, field));
   view.classList.add("wide");
   return view;
 }

@@ -10,7 +10,7 @@ pub struct Report {
     pub facts: Vec<(String, String)>,
     pub warnings: Vec<String>,
     pub failure: Option<String>,
-    /// In time order, at least one.
+    /// In time order and on one grid, at least one.
     pub frames: Vec<Frame>,
     pub histories: Vec<Chart>,
     pub wall_loads: Vec<Chart>,

@@ -9,7 +9,6 @@ use crate::figures::chart::{Chart, Line};
 use crate::figures::colors::{ColorScale, NOT_FINITE, Rgb, band_color, line_color, regime_color};
 use crate::figures::frame::{CellKind, Frame, Layer};
 use crate::figures::profile::{profile, profile_direction};
-use crate::figures::reduction::cells_within;
 
 /// With ten layers a cell takes 21 bytes, or 28 in base64.
 const CELLS_PER_PAGE: usize = 500_000;
@@ -71,12 +70,15 @@ struct MapData {
     aspect: f64,
     stretched: bool,
     wide: bool,
+    /// Of the cells of every frame along x and y, from 0 to 1.
+    edges: [Vec<f64>; 2],
     frames: Vec<FrameData>,
 }
 
 #[derive(Serialize)]
 struct ProfileData {
     x: AxisData,
+    edges: [Vec<f64>; 1],
     frames: Vec<FrameData>,
 }
 
@@ -87,12 +89,16 @@ impl GridData {
         let maps = last.line_direction().is_none().then(|| MapData::new(frames, last, most_cells));
         let direction =
             last.line_direction().or_else(|| profile_direction(&frames.iter().collect::<Vec<_>>()));
-        let profiles = direction.map(|direction| ProfileData {
-            x: AxisData::new(&last.axis(direction), Direction::X, PLOT_EMS.0),
-            frames: (frames.iter())
-                .map(|frame| profile(frame, direction, most_cells.min(MOST_PROFILE_CELLS)))
-                .map(|line| FrameData::new(&line, &last.layers))
-                .collect(),
+        let profiles = direction.map(|direction| {
+            let line = |frame| profile(frame, direction, most_cells.min(MOST_PROFILE_CELLS));
+            ProfileData {
+                x: AxisData::new(&last.axis(direction), Direction::X, PLOT_EMS.0),
+                edges: [line(last).edge_positions(direction)],
+                frames: frames
+                    .iter()
+                    .map(|frame| FrameData::new(&line(frame), &last.layers))
+                    .collect(),
+            }
         });
         Some(GridData {
             times: frames.iter().map(Frame::time_label).collect(),
@@ -115,17 +121,19 @@ impl MapData {
         let aspect = last.aspect();
         let wide = aspect.is_wide();
         let width = if wide { 2.0 * MAP_EMS } else { MAP_EMS * aspect.ratio.min(1.0) };
-        let packed = |frame: &Frame| match cells_within(frame.cells, most_cells) {
-            cells if cells == frame.cells => FrameData::new(frame, &last.layers),
-            cells => FrameData::new(&frame.averaged_onto(cells), &last.layers),
-        };
+        let shown = |frame: &Frame| frame.clone().reduced(most_cells);
+        let shown_last = shown(last);
         MapData {
             x: AxisData::new(&last.axis(Direction::X), Direction::X, width),
             y: AxisData::new(&last.axis(Direction::Y), Direction::Y, width / aspect.ratio),
             aspect: aspect.ratio,
             stretched: !aspect.to_scale,
             wide,
-            frames: frames.iter().map(packed).collect(),
+            edges: [Direction::X, Direction::Y].map(|along| shown_last.edge_positions(along)),
+            frames: frames
+                .iter()
+                .map(|frame| FrameData::new(&shown(frame), &last.layers))
+                .collect(),
         }
     }
 }
@@ -178,7 +186,7 @@ impl FrameData {
             None => LayerData::new(vec![f64::NAN; kinds.len()]),
         };
         let layers = fields.iter().map(packed).collect();
-        FrameData { cells: frame.cells, kinds: BASE64_STANDARD.encode(kinds), layers }
+        FrameData { cells: frame.cells(), kinds: BASE64_STANDARD.encode(kinds), layers }
     }
 }
 

@@ -32,8 +32,8 @@ impl<'a> Map<'a> {
     /// `labelled` says whether the x and the y axis get their labels.
     pub fn draw(&self, canvas: &mut Canvas, area: Rect, labelled: (bool, bool)) {
         if !self.colors.is_empty() {
-            let columns = cells_per_pixel(self.frame.cells.0, area.width);
-            let rows = cells_per_pixel(self.frame.cells.1, area.height);
+            let columns = cells_per_pixel(&self.frame.edge_positions(Direction::X), area.width);
+            let rows = cells_per_pixel(&self.frame.edge_positions(Direction::Y), area.height);
             canvas.paint(area, |column, row| {
                 self.mean_color(&columns[column], &rows[rows.len() - 1 - row])
             });
@@ -46,7 +46,7 @@ impl<'a> Map<'a> {
     fn mean_color(&self, columns: &Range<usize>, rows: &Range<usize>) -> Rgb {
         let mut sum = [0; 3];
         for row in rows.clone() {
-            for color in &self.colors[row * self.frame.cells.0..][columns.clone()] {
+            for color in &self.colors[row * self.frame.cells().0..][columns.clone()] {
                 sum = [0, 1, 2].map(|channel| sum[channel] + usize::from(color[channel]));
             }
         }
@@ -56,17 +56,16 @@ impl<'a> Map<'a> {
 }
 
 /// The cells that each pixel shows: those centred in it, or else the one it is centred in.
-fn cells_per_pixel(cells: usize, length: f64) -> Vec<Range<usize>> {
-    let pixels = length.round() as usize;
-    let nearest_edge = |pixel: usize| (2 * pixel * cells + pixels) / (2 * pixels);
-    (0..pixels)
+fn cells_per_pixel(edges: &[f64], length: f64) -> Vec<Range<usize>> {
+    let pixels = length.round();
+    let centers: Vec<f64> = edges.windows(2).map(|pair| 0.5 * (pair[0] + pair[1])).collect();
+    let first_from =
+        |pixel: usize| centers.partition_point(|&center| center < pixel as f64 / pixels);
+    (0..pixels as usize)
         .map(|pixel| {
-            let under = (2 * pixel + 1) * cells / (2 * pixels);
-            if cells > pixels {
-                nearest_edge(pixel)..nearest_edge(pixel + 1)
-            } else {
-                under..under + 1
-            }
+            let centred = first_from(pixel)..first_from(pixel + 1);
+            let under = edges.partition_point(|&edge| edge <= (pixel as f64 + 0.5) / pixels) - 1;
+            if centred.is_empty() { under..under + 1 } else { centred }
         })
         .collect()
 }
@@ -98,10 +97,12 @@ pub fn not_finite_swatch() -> (&'static str, Swatch) {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::figures::equal_edges;
 
     #[test]
     fn every_cell_reaches_a_pixel() {
-        assert_eq!(cells_per_pixel(2, 4.0), [0..1, 0..1, 1..2, 1..2]);
-        assert_eq!(cells_per_pixel(7, 3.0), [0..2, 2..5, 5..7]);
+        assert_eq!(cells_per_pixel(&equal_edges((0.0, 1.0), 2), 4.0), [0..1, 0..1, 1..2, 1..2]);
+        assert_eq!(cells_per_pixel(&equal_edges((0.0, 1.0), 7), 3.0), [0..2, 2..5, 5..7]);
+        assert_eq!(cells_per_pixel(&[0.0, 0.1, 0.2, 0.45, 1.0], 4.0), [0..2, 2..3, 3..4, 3..4]);
     }
 }
