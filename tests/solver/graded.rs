@@ -33,7 +33,7 @@ fn volume_mean(simulation: &Simulation, of: impl Fn(DVec2, &CellValues) -> f64) 
 
 /// A closed box with a body, refined off its middle.
 fn graded_box() -> Scene {
-    let grid = "(x: (0, 1), y: (0, 1), cells: (14, 12),
+    let grid = "(x: (0, 1), y: (0, 1), cells: (14, 12), \
         refine: [(x: (0.55, 0.6), y: (0.5, 0.5), size: 0.025), (x: (0, 0), size: 0.03)])";
     let walls = "(left: Specular, right: Specular, bottom: Specular, top: Specular)";
     let body = r#"[(name: "body", shape: Circle(center: (0.7, 0.6), radius: 0.12))]"#;
