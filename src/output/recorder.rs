@@ -10,6 +10,7 @@ use rarefy::{Scene, Simulation};
 
 use super::folder::{Folder, Written, writing};
 use super::log::Log;
+use super::series::{Entry, Series};
 use super::{Summary, WallPanels, illustration, samples, tables, vtk};
 
 pub const CHECKPOINT: &str = "checkpoint.bin";
@@ -21,11 +22,13 @@ const SNAPSHOTS: &str = "snapshots";
 const RUNNING_FILES: [&str; 8] =
     [CHECKPOINT, HISTORY, PROBES, SNAPSHOTS, "figures", "solved.ron", "fields.pvd", "surfaces.pvd"];
 /// What it writes when it stops, which is out of date once it is resumed.
-const CLOSING_FILES: [&str; 10] = [
+const CLOSING_FILES: [&str; 12] = [
     "final.csv",
     "final.vti",
+    "final.vtr",
     "last_good.csv",
     "last_good.vti",
+    "last_good.vtr",
     "surfaces.csv",
     "surfaces.vtp",
     "lines.csv",
@@ -48,17 +51,47 @@ impl Snapshot {
         let fields = format!("{SNAPSHOTS}/step_{step:08}");
         Self { step, time, others: format!("{fields}_"), fields }
     }
-
-    fn image(&self) -> String {
-        format!("{}.vti", self.fields)
-    }
 }
 
 struct Files {
     folder: Folder,
     history: Log,
     probes: Option<Log>,
-    snapshots: Vec<Snapshot>,
+    snapshots: Snapshots,
+}
+
+/// The states written so far, and ParaView's lists of them.
+struct Snapshots {
+    last_step: Option<u64>,
+    /// The name of each one's image, and how those end.
+    images: Vec<String>,
+    ending: &'static str,
+    fields: Series,
+    surfaces: Series,
+}
+
+impl Snapshots {
+    fn new(earlier: Vec<Snapshot>, ending: &'static str) -> Self {
+        let (fields, surfaces) = (Series::new("fields.pvd"), Series::new("surfaces.pvd"));
+        let mut snapshots = Self { last_step: None, images: Vec::new(), ending, fields, surfaces };
+        earlier.into_iter().for_each(|snapshot| snapshots.add(snapshot));
+        snapshots
+    }
+
+    fn image(&self, snapshot: &Snapshot) -> String {
+        format!("{}.{}", snapshot.fields, self.ending)
+    }
+
+    /// A step is listed once, however often it is written.
+    fn add(&mut self, snapshot: Snapshot) {
+        if self.last_step < Some(snapshot.step) {
+            let time = snapshot.time;
+            self.fields.add(Entry { time, file: self.image(&snapshot) });
+            self.surfaces.add(Entry { time, file: format!("{}surfaces.vtp", snapshot.others) });
+            self.images.push(self.image(&snapshot));
+            self.last_step = Some(snapshot.step);
+        }
+    }
 }
 
 pub struct Recorder {
@@ -73,36 +106,34 @@ impl Recorder {
         path: &Path,
         simulation: &Simulation,
         resume: bool,
-    ) -> Written<(Self, Option<String>)> {
+    ) -> Written<(Self, Vec<String>)> {
         let columns: Vec<String> =
             simulation.history_row().into_iter().map(|(name, _)| name).collect();
         if !simulation.ranks().is_root() {
-            return Ok((Self { files: None, logged: None }, None));
+            return Ok((Self { files: None, logged: None }, Vec::new()));
         }
         let (folder, step) = (Folder::open(path)?, simulation.clock().steps());
-        let mut note = None;
-        if resume {
-            CLOSING_FILES.iter().try_for_each(|name| folder.remove(name))?;
-        } else {
-            note = folder.set_aside(&[&RUNNING_FILES[..], &CLOSING_FILES].concat())?;
+        let mut notes = Vec::new();
+        if !resume {
+            notes.extend(folder.set_aside(&[&RUNNING_FILES[..], &CLOSING_FILES].concat())?);
         }
-        folder.write_bytes("solved.ron", simulation.scene().to_ron())?;
-        let history = Log::open(folder.join(HISTORY), &columns, step)?;
-        if history.has_gap {
-            note = Some(format!("{HISTORY} was missing or empty, so it starts at step {step}"));
-        }
+        let columns: Vec<&str> = columns.iter().map(String::as_str).collect();
+        let history = Log::open(&folder, HISTORY, &columns, step)?;
+        let gap = (history.is_new && step > 0)
+            .then(|| format!("{HISTORY} was missing or empty, so it starts at step {step}"));
+        notes.extend(history.note.clone().or(gap));
         let probed = !simulation.scene().output.probes.is_empty();
-        let probes = probed
-            .then(|| {
-                Log::open(
-                    folder.join(PROBES),
-                    &tables::cell_header(&["step", "time", "probe"]),
-                    step,
-                )
-            })
-            .transpose()?;
-        let snapshots = snapshots_up_to(&folder, step)?;
-        Ok((Self { files: Some(Files { folder, history, probes, snapshots }), logged: None }, note))
+        let columns = tables::cell_header(&["step", "time", "probe"]);
+        let probes = probed.then(|| Log::open(&folder, PROBES, &columns, step)).transpose()?;
+        notes.extend(probes.as_ref().and_then(|log| log.note.clone()));
+        CLOSING_FILES.iter().try_for_each(|name| folder.remove(name))?;
+        folder.write_bytes("solved.ron", simulation.scene().to_ron())?;
+        let ending = vtk::image_ending(simulation.grid());
+        let snapshots = Snapshots::new(snapshots_up_to(&folder, step, ending)?, ending);
+        Ok((
+            Self { files: Some(Files { folder, history, probes, snapshots }), logged: None },
+            notes,
+        ))
     }
 
     /// Writes whatever is due at the current step.
@@ -181,25 +212,15 @@ impl Recorder {
                 samples::write_distributions(file, simulation, &distributions)
             })?;
         }
-        folder.write(&snapshot.image(), |file| {
+        folder.write(&snapshots.image(&snapshot), |file| {
             vtk::write_image(file, grid, snapshot.time, &fields)
         })?;
 
-        if snapshots.last().is_none_or(|last| last.step < snapshot.step) {
-            snapshots.push(snapshot);
-        }
-        let series = |name: fn(&Snapshot) -> String| {
-            snapshots.iter().map(move |snapshot| (snapshot.time, name(snapshot)))
-        };
+        snapshots.add(snapshot);
         if !walls.0.is_empty() {
-            folder.write("surfaces.pvd", |file| {
-                vtk::write_series(
-                    file,
-                    series(|snapshot| format!("{}surfaces.vtp", snapshot.others)),
-                )
-            })?;
+            snapshots.surfaces.write(folder)?;
         }
-        folder.write("fields.pvd", |file| vtk::write_series(file, series(Snapshot::image)))
+        snapshots.fields.write(folder)
     }
 
     /// Puts the logs on the disk.
@@ -232,15 +253,14 @@ impl Recorder {
     /// Draws the report and the figures from the files written so far.
     pub fn illustrate(&self, scene: &Scene, summary: &Summary, walls: &WallPanels) -> Written {
         let Some(Files { folder, snapshots, .. }) = &self.files else { return Ok(()) };
-        let images: Vec<_> =
-            snapshots.iter().map(|snapshot| folder.join(&snapshot.image())).collect();
+        let images: Vec<_> = snapshots.images.iter().map(|image| folder.join(image)).collect();
         illustration::draw(folder, (&folder.join(HISTORY), &images), scene, summary, walls)
     }
 }
 
 /// The snapshots in the folder up to a step. Later ones are from a run that got past its
 /// checkpoint, and are removed: they will be written again.
-fn snapshots_up_to(folder: &Folder, last: u64) -> Written<Vec<Snapshot>> {
+fn snapshots_up_to(folder: &Folder, last: u64, ending: &str) -> Written<Vec<Snapshot>> {
     let mut snapshots = Vec::new();
     for entry in fs::read_dir(folder.join(SNAPSHOTS)).into_iter().flatten().flatten() {
         let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
@@ -252,7 +272,7 @@ fn snapshots_up_to(folder: &Folder, last: u64) -> Written<Vec<Snapshot>> {
         };
         if step > last {
             fs::remove_file(&path).map_err(writing(&path))?;
-        } else if name.ends_with(".vti") {
+        } else if path.extension().is_some_and(|own| own == ending) {
             snapshots
                 .extend(vtk::Image::open(&path).map(|image| Snapshot::at_step(step, image.time)));
         }

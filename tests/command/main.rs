@@ -1,6 +1,7 @@
 //! The `rarefy` command, as a user runs it.
 
 mod files;
+mod keeping;
 mod sandbox;
 mod shells;
 mod stopping;
