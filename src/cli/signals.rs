@@ -3,7 +3,7 @@
 
 use std::ffi::c_int;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, mpsc};
 use std::thread;
 use std::time::Duration;
 
@@ -62,13 +62,17 @@ impl Requests {
     fn allow_insisting(&self) {
         let (stop, overdue) = (Arc::clone(&self.stop), Arc::<AtomicBool>::default());
         _ = flag::register_conditional_default(SIGINT, Arc::clone(&overdue));
+        let (started, starting) = mpsc::channel::<()>();
         _ = thread::Builder::new().name("signals".into()).spawn(move || {
+            drop(started);
             while !stop.load(Ordering::Relaxed) {
                 thread::sleep(GRACE / 5);
             }
             thread::sleep(GRACE);
             overdue.store(true, Ordering::Relaxed);
         });
+        // A thread reserves address space as it starts, which the memory budget has to see.
+        _ = starting.recv();
     }
 }
 

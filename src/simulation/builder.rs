@@ -73,8 +73,8 @@ impl Builder {
         Self { ranks: ranks.clone(), ..self }
     }
 
-    /// Refuses to need more than this many bytes in this process. The default is what is free,
-    /// shared among the ranks on this machine.
+    /// Refuses to need more than this many bytes in this process. The default is what the
+    /// machine and the process's cgroups have free, shared among the ranks there, within any `ulimit`.
     pub fn memory_limit(self, bytes: u64) -> Self {
         Self { memory_limit: Some(bytes), ..self }
     }
@@ -115,9 +115,8 @@ impl Builder {
     }
 
     fn problem(&self, choices: Option<Choices>) -> Result<Problem> {
-        let memory_limit = self
-            .memory_limit
-            .unwrap_or_else(|| free_memory() / self.ranks.on_this_machine() as u64);
+        let memory_limit =
+            self.memory_limit.unwrap_or_else(|| free_memory(self.ranks.on_this_machine()));
         Problem::new(
             &self.scene,
             &Context {
@@ -153,11 +152,12 @@ impl Builder {
         let mut stored = ranks.agree(
             self.checkpoint.as_ref().map(|path| Stored::open(path, &self.scene, ranks)).transpose(),
         )?;
+        // Before the memory is measured, since threads take some.
+        let workers = ranks.agree(self.workers())?;
         let problem = ranks.agree(self.problem(stored.as_ref().map(Stored::choices)))?;
         let Problem { derived, choices, data_checksum, .. } = &problem;
         let (derived, choices, data_checksum) = (derived.clone(), *choices, *data_checksum);
-        let (mut world, initial) =
-            world::empty(problem, ranks.agree(self.workers())?, ranks.clone(), self.carriers);
+        let (mut world, initial) = world::empty(problem, workers, ranks.clone(), self.carriers);
         match &mut stored {
             Some(stored) => stored.fill(&mut world, data_checksum)?,
             None => world::fill(&mut world, &initial),

@@ -1,6 +1,7 @@
 //! A simulation's own threads, and parallel queries on them.
 
 mod columns;
+mod pool;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -9,6 +10,7 @@ use bevy_ecs::query::ArchetypeFilter;
 
 pub(crate) use columns::Columns;
 use columns::{ParallelData, Row};
+use pool::Pool;
 
 use crate::error::{Error, Result};
 
@@ -21,26 +23,24 @@ pub(crate) const HEAVY: usize = 4;
 #[derive(Resource, Clone)]
 pub struct Workers {
     /// With one thread all work stays on the caller's.
-    pool: Option<Arc<rayon::ThreadPool>>,
+    pool: Option<Arc<Pool>>,
 }
 
 impl Workers {
     pub(crate) fn new(threads: usize) -> Result<Self> {
-        let build = || {
-            rayon::ThreadPoolBuilder::new()
-                .num_threads(threads)
-                .thread_name(|index| format!("rarefy-{index}"))
-                .build()
-        };
-        let pool = (threads > 1).then(build).transpose();
+        let pool = (threads > 1).then(|| Pool::start(threads)).transpose();
         let pool =
             pool.map_err(|cause| Error::input(format!("cannot start {threads} threads: {cause}")))?;
         Ok(Self { pool: pool.map(Arc::new) })
     }
 
+    fn pool(&self) -> Option<&rayon::ThreadPool> {
+        self.pool.as_ref()?.get()
+    }
+
     /// How many threads there are.
     pub fn threads(&self) -> usize {
-        self.pool.as_ref().map_or(1, |pool| pool.current_num_threads())
+        self.pool().map_or(1, |pool| pool.current_num_threads())
     }
 
     /// Calls `work` on every match of a query, in parallel and in no particular order.
@@ -104,7 +104,7 @@ impl Workers {
         combine: &(impl Fn(T, T) -> T + Sync),
     ) -> T {
         let count = columns.count();
-        match &self.pool {
+        match self.pool() {
             // Many more runs than threads, so that they all finish together.
             Some(pool) if count >= 2 * grain => {
                 let grain = grain.max(count / (64 * pool.current_num_threads()));
@@ -116,7 +116,7 @@ impl Workers {
 
     /// Runs `work` on one of the threads, from where parallel work starts soonest.
     pub(crate) fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
-        match &self.pool {
+        match self.pool() {
             Some(pool) => pool.install(work),
             None => work(),
         }

@@ -83,3 +83,17 @@ fn more_threads_than_cores_get_a_warning_that_stays_out_of_the_results() {
     run(cores + 1).expect(0, &format!("`srun --cpus-per-task={}`", cores + 1));
     sandbox.assert_same_results(&cores.to_string(), &(cores + 1).to_string());
 }
+
+#[test]
+fn under_a_ulimit_a_scene_that_cannot_fit_is_refused_and_one_that_can_runs() {
+    let sandbox = Sandbox::new();
+    for limit in ["-v 400000", "-d 200000"] {
+        let run = |arguments: &str| {
+            let script =
+                format!("ulimit {limit}; exec {RAREFY} run {arguments} --threads 2 --max-steps 1");
+            Outcome::from(sandbox.command("sh", "-c").arg(script).output().unwrap())
+        };
+        run("cylinder --mode kinetic --set 'grid.cells=(120,120)'").expect(2, "would need about");
+        run("scene.ron").expect(0, "step limit");
+    }
+}
