@@ -5,9 +5,10 @@ mod outline;
 mod spelling;
 mod table;
 mod text;
+mod units;
 
 pub use formula::Formula;
-pub use outline::{locate, locate_nearest, path_at, splice};
+pub use outline::{locate, locate_before_fault, locate_nearest, path_at, splice};
 pub use spelling::nearest;
-pub use table::Table;
+pub use table::{NamedAxes, Table};
 pub use text::{MAX_SCENE_BYTES, MAX_TABLE_BYTES, read_text};

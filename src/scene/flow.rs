@@ -17,6 +17,12 @@ pub struct Flow {
     /// A CSV file whose columns supply whatever is not given here.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub file: Option<PathBuf>,
+    /// The file's column that holds x, if it has none of the usual names; empty for none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub x_column: Option<String>,
+    /// The same for y.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub y_column: Option<String>,
     /// Mass per volume.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub density: Option<Value>,

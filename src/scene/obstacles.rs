@@ -62,6 +62,12 @@ pub enum Shape {
         /// A CSV file with the columns `x` and `y`.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         file: Option<PathBuf>,
+        /// The file's column that holds x, if it has none of the usual names.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        x_column: Option<String>,
+        /// The same for y.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        y_column: Option<String>,
     },
 }
 
@@ -78,6 +84,6 @@ impl Shape {
 
     /// A polygon from its corners.
     pub fn polygon(points: Vec<(f64, f64)>) -> Self {
-        Self::Polygon { points, file: None }
+        Self::Polygon { points, file: None, x_column: None, y_column: None }
     }
 }

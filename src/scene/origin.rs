@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 
 use super::built_in::SCENES;
-use super::syntax::{self, BARE_VARIANTS, VERSION, options};
+use super::syntax::{self, BARE_VARIANTS, VERSION};
 use crate::error::{Error, Excerpt, InputError, Result};
 use crate::input;
 
@@ -76,16 +76,9 @@ impl Origin {
         Ok(())
     }
 
-    pub fn parse<T: DeserializeOwned>(&mut self) -> Result<T> {
-        for (field, variant) in BARE_VARIANTS {
-            if let Some(span) =
-                input::locate(&self.text, field).filter(|span| &self.text[span.clone()] == variant)
-            {
-                self.text.insert_str(span.end, "()");
-            }
-        }
+    pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
         // Before all else, since a newer format may have fields that this release does not know.
-        if let Some(span) = input::locate(&self.text, "version")
+        if let Some(span) = input::locate_before_fault(&self.text, "version")
             && let Ok(version) = self.text[span.clone()].parse::<u64>()
             && !(1..=u64::from(VERSION)).contains(&version)
         {
@@ -97,8 +90,7 @@ impl Origin {
             error.excerpt = Some(self.excerpt("version", span));
             return Err(error.into());
         }
-        options().from_str(&self.text).map_err(|error| {
-            let (mut error, span) = syntax::describe(&self.text, &error);
+        syntax::parse(&self.text).map_err(|(mut error, span)| {
             error.excerpt = Some(self.excerpt(&error.field, span));
             error.into()
         })

@@ -36,7 +36,7 @@ impl Scene {
         ))
     }
 
-    fn from_origin(mut origin: Origin) -> Result<Self> {
+    fn from_origin(origin: Origin) -> Result<Self> {
         let scene = origin.parse()?;
         Ok(Self { origin, ..scene })
     }
@@ -113,10 +113,7 @@ impl Scene {
 
     /// The scene's own text, unless code has changed the scene since.
     fn current_origin(&self) -> Origin {
-        if options()
-            .from_str::<Scene>(&self.origin.text)
-            .is_ok_and(|scene| scene.to_ron() == self.to_ron())
-        {
+        if self.origin.parse::<Scene>().is_ok_and(|scene| scene.to_ron() == self.to_ron()) {
             self.origin.clone()
         } else {
             Origin::unnamed(self.to_ron(), self.origin.folder.clone())

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use ron::error::{Position, SpannedError};
 use ron::extensions::Extensions;
+use serde::de::DeserializeOwned;
 
 use crate::error::InputError;
 use crate::input;
@@ -24,8 +25,29 @@ pub(super) fn options() -> ron::Options {
         .with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
 }
 
-/// What is wrong with `text`, and the bytes at fault.
-pub(super) fn describe(text: &str, error: &SpannedError) -> (Box<InputError>, Range<usize>) {
+/// What is wrong with a text, and the bytes at fault.
+type Fault = (Box<InputError>, Range<usize>);
+
+pub(super) fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Fault> {
+    const BRACKETS: &str = "()";
+    let bare_end = |(field, variant)| {
+        let span = input::locate_before_fault(text, field)?;
+        (&text[span.clone()] == variant).then_some(span.end)
+    };
+    let mut ends: Vec<usize> = BARE_VARIANTS.into_iter().filter_map(bare_end).collect();
+    ends.sort_unstable();
+    let mut strict = text.to_owned();
+    ends.iter().rev().for_each(|&end| strict.insert_str(end, BRACKETS));
+    options().from_str(&strict).map_err(|error| {
+        let (error, span) = describe(&strict, &error);
+        let as_written = |offset: usize| {
+            ends.iter().fold(offset, |at, &end| at - at.saturating_sub(end).min(BRACKETS.len()))
+        };
+        (error, as_written(span.start)..as_written(span.end))
+    })
+}
+
+fn describe(text: &str, error: &SpannedError) -> Fault {
     use ron::Error as Ron;
     let mut span = offset(text, error.span.start)..offset(text, error.span.end);
     span.start += text.get(span.clone()).map_or(0, |part| part.len() - part.trim_start().len());

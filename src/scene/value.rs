@@ -14,20 +14,24 @@ pub enum Value {
     Number(f64),
     /// Such as `"1 + 0.1*exp(-y^2)"`.
     Formula(String),
-    /// Interpolated over the file's `x` and `y` columns.
+    /// Interpolated over the file's positions.
     #[non_exhaustive]
     Csv {
         /// Relative to the scene's folder.
         file: PathBuf,
         /// The column's header.
         column: String,
+        /// The column that holds x, if it has none of the usual names; empty for none.
+        x_column: Option<String>,
+        /// The same for y.
+        y_column: Option<String>,
     },
 }
 
 impl Value {
     /// A column of a CSV file.
     pub fn csv(file: impl Into<PathBuf>, column: impl Into<String>) -> Self {
-        Self::Csv { file: file.into(), column: column.into() }
+        Self::Csv { file: file.into(), column: column.into(), x_column: None, y_column: None }
     }
 }
 
@@ -54,15 +58,19 @@ impl From<String> for Value {
 struct Csv {
     file: PathBuf,
     column: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    x_column: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    y_column: Option<String>,
 }
 
 impl Serialize for Value {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self {
+        match self.clone() {
             Self::Number(number) => number.serialize(serializer),
             Self::Formula(formula) => formula.serialize(serializer),
-            Self::Csv { file, column } => {
-                Csv { file: file.clone(), column: column.clone() }.serialize(serializer)
+            Self::Csv { file, column, x_column, y_column } => {
+                Csv { file, column, x_column, y_column }.serialize(serializer)
             }
         }
     }
@@ -101,7 +109,8 @@ impl<'de> Visitor<'de> for ValueVisitor {
     }
 
     fn visit_map<A: de::MapAccess<'de>>(self, map: A) -> Result<Value, A::Error> {
-        let Csv { file, column } = Csv::deserialize(de::value::MapAccessDeserializer::new(map))?;
-        Ok(Value::Csv { file, column })
+        let Csv { file, column, x_column, y_column } =
+            Csv::deserialize(de::value::MapAccessDeserializer::new(map))?;
+        Ok(Value::Csv { file, column, x_column, y_column })
     }
 }

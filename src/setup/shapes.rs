@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::rule::{Rule, interval, require};
-use super::values::Inputs;
+use super::values::{Inputs, refuse_columns};
 use crate::error::{InputError, Result};
 use crate::geometry::Outline;
 use crate::scene::Shape;
@@ -25,16 +25,19 @@ pub(super) fn outline(inputs: &mut Inputs, field: &str, shape: &Shape) -> Result
             interval(&format!("{field}.y"), *y)?;
             vec![(x.0, y.0), (x.1, y.0), (x.1, y.1), (x.0, y.1)]
         }
-        Shape::Polygon { points, file: None } => points.clone(),
-        Shape::Polygon { points, file: Some(_) } if !points.is_empty() => {
+        Shape::Polygon { points, file: None, x_column, y_column } => {
+            refuse_columns(field, [x_column.as_deref(), y_column.as_deref()])?;
+            points.clone()
+        }
+        Shape::Polygon { points, file: Some(_), .. } if !points.is_empty() => {
             return Err(InputError::new(field, "give `points` or `file`, not both").into());
         }
-        Shape::Polygon { file: Some(file), .. } => {
-            let field = format!("{field}.file");
-            let table = inputs.table(&field, file)?;
-            let [x, y] = ["x", "y"]
-                .map(|name| table.column(name).map_err(|cause| InputError::new(&field, cause)));
-            let corners: Vec<_> = x?.into_iter().zip(y?).collect();
+        Shape::Polygon { file: Some(file), x_column, y_column, .. } => {
+            let axes = [x_column.as_deref(), y_column.as_deref()];
+            let points = inputs.consult(&format!("{field}.file"), file, |table, doubts| {
+                table.points(axes, doubts)
+            })?;
+            let corners: Vec<(f64, f64)> = points.into_iter().map(Into::into).collect();
             corners
                 .iter()
                 .for_each(|(x, y)| inputs.depends_on(x.to_bits() ^ y.to_bits().rotate_left(29)));

@@ -11,7 +11,7 @@ use super::rule::{Rule, require};
 use crate::boundary::Profile;
 use crate::error::{InputError, Result};
 use crate::geometry::Grid;
-use crate::input::{Formula, Table};
+use crate::input::{Formula, NamedAxes, Table};
 use crate::physics::State;
 use crate::scene::{Flow, Scene, Value};
 
@@ -74,6 +74,13 @@ impl FlowProfile {
     }
 }
 
+/// For a field that has no file.
+pub(super) fn refuse_columns(field: &str, axes: NamedAxes) -> Result<()> {
+    let Some(axis) = axes.iter().position(Option::is_some) else { return Ok(()) };
+    let field = format!("{field}.{}", ["x_column", "y_column"][axis]);
+    Err(InputError::new(field, "names a column, but there is no `file` beside it").into())
+}
+
 /// Reads a scene's values, each file once.
 pub(super) struct Inputs<'a> {
     pub scene: &'a Scene,
@@ -100,13 +107,26 @@ impl<'a> Inputs<'a> {
         }
     }
 
-    pub fn table(&mut self, field: &str, file: &Path) -> Result<Rc<Table>> {
+    fn table(&mut self, field: &str, file: &Path) -> Result<Rc<Table>> {
         if !self.tables.contains_key(file) {
             let table = Table::read(&self.scene.resolve(file))
                 .map_err(|cause| InputError::new(field, cause))?;
             self.tables.insert(file.to_owned(), Rc::new(table));
         }
         Ok(self.tables[file].clone())
+    }
+
+    /// Takes something from a table, and warns of what had to be assumed.
+    pub fn consult<T>(
+        &mut self,
+        field: &str,
+        file: &Path,
+        take: impl FnOnce(&Table, &mut Vec<String>) -> Result<T, String>,
+    ) -> Result<T> {
+        let mut doubts = Vec::new();
+        let taken = take(&*self.table(field, file)?, &mut doubts);
+        doubts.iter().for_each(|doubt| self.warnings.add(doubt, || doubt.clone()));
+        taken.map_err(|cause| InputError::new(field, cause).into())
     }
 
     /// Folds some data that the scene's text does not show into its identity.
@@ -137,11 +157,11 @@ impl<'a> Inputs<'a> {
                 self.uses_time |= formula.uses_time();
                 Profile::from_fn(move |position, time| formula.eval(position.x, position.y, time))
             }
-            Value::Csv { file, column } => {
-                let data = self
-                    .table(field, file)?
-                    .interpolant(column)
-                    .map_err(|cause| InputError::new(field, cause))?;
+            Value::Csv { file, column, x_column, y_column } => {
+                let axes = [x_column.as_deref(), y_column.as_deref()];
+                let data = self.consult(field, file, |table, doubts| {
+                    table.interpolant(column, axes, doubts)
+                })?;
                 self.depends_on(data.checksum());
                 self.warn_if_short(file, data.bounds());
                 Profile::from_fn(move |position, _| data.at(position.x, position.y))
@@ -190,7 +210,14 @@ impl<'a> Inputs<'a> {
         let mut velocity = flow.velocity.clone();
         if let Some(file) = &flow.file {
             let table = self.table(&format!("{field}.file"), file)?;
-            let column = |name: &str| table.has(name).then(|| Value::csv(file, name));
+            let column = |name: &str| {
+                table.has(name).then(|| Value::Csv {
+                    file: file.clone(),
+                    column: name.into(),
+                    x_column: flow.x_column.clone(),
+                    y_column: flow.y_column.clone(),
+                })
+            };
             for (index, name) in NAMES.iter().enumerate() {
                 if scalars[index].is_none() && scalars.iter().flatten().count() < 2 {
                     scalars[index] = column(name);
@@ -204,6 +231,8 @@ impl<'a> Inputs<'a> {
             velocity.get_or_insert_with(|| {
                 ["velocity_x", "velocity_y"].map(|name| column(name).unwrap_or(0.0.into())).into()
             });
+        } else {
+            refuse_columns(field, [flow.x_column.as_deref(), flow.y_column.as_deref()])?;
         }
         let given: Vec<&str> = NAMES
             .into_iter()

@@ -205,6 +205,57 @@ fn fields_profiles_and_polygons_load_from_files_beside_the_scene() {
 }
 
 #[test]
+fn a_scene_names_the_columns_that_hold_its_positions() {
+    let folder = tempfile::tempdir().unwrap();
+    let table =
+        "along [cm],up [mm],density,T\n50,250,1.5,2\n75,250,1.75,2\n75,500,1.75,2\n50,500,1.5,2\n";
+    fs::write(folder.path().join("data.csv"), table).unwrap();
+    let load = |text: &str| {
+        let path = folder.path().join("scene.ron");
+        fs::write(&path, PLAIN.replace("initial: [(density: 1, temperature: 1)],", text)).unwrap();
+        Scene::load(path)
+    };
+    let file = r#"file: "data.csv", x_column: "along", y_column: "up""#;
+    let scene = load(&format!(
+        r#"initial: [({file}, temperature: ({file}, column: "T"))], obstacles: [(shape: Polygon({file}))],"#
+    ))
+    .unwrap();
+    assert_eq!(parse(&scene.to_ron()), scene);
+    let simulation = Simulation::new(&scene).unwrap();
+    let gas = simulation.values((4, 0)).unwrap();
+    assert_eq!(simulation.derived().gas_cells, 30);
+    assert_below("error", (gas.density - 1.5625).abs() + (gas.temperature - 2.0).abs(), 1e-12);
+
+    for (flow, says) in [
+        (r#"file: "data.csv""#, "`x_column` and `y_column` can name others"),
+        (r#"file: "data.csv", x_column: "alung""#, "did you mean `along`?"),
+        (r#"density: 1, y_column: "up""#, "initial.0.y_column: names a column, but there is no"),
+    ] {
+        let error = complaint(load(&format!("initial: [({flow}, temperature: 1)],"))).to_string();
+        assert!(error.contains(says), "{error}");
+    }
+}
+
+#[test]
+fn a_bare_variant_does_not_move_an_error() {
+    for (from, to) in
+        [("(8, 4)),", "(8, 4))"), ("0.1),\n)", "0.1),\n"), ("cells", "cels"), ("(8", "(-8")]
+    {
+        // Both openings have the same length.
+        let [bare, bracketed] = [
+            "regimes: Adaptive, collisions: EsBgk,    ",
+            "regimes: Adaptive(), collisions: EsBgk(),",
+        ]
+        .map(|opening| {
+            let text = PLAIN.replace(from, to).replace("Scene(\n", &format!("Scene({opening}"));
+            let error = complaint(Scene::parse(&text)).to_string();
+            error.lines().take(2).collect::<String>()
+        });
+        assert_eq!(bare, bracketed);
+    }
+}
+
+#[test]
 fn memory_is_refused_before_it_is_taken() {
     let huge = built_in("cylinder", &[("grid.cells", "(15000, 15000)"), ("regimes", "Kinetic")]);
     let mut refusal = None;

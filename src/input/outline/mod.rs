@@ -14,8 +14,17 @@ pub use splice::splice;
 
 /// The bytes of the value at a path such as `gas.knudsen` or `initial[1].density`.
 pub fn locate(text: &str, path: &str) -> Option<Range<usize>> {
-    let (root, parts) = (scan(text).complete().ok()?, split_path(path)?);
-    let (node, matched) = descend(&root, &parts);
+    span_in(&scan(text).complete().ok()?, path)
+}
+
+/// Like [`locate`], but the text may be malformed after the value.
+pub fn locate_before_fault(text: &str, path: &str) -> Option<Range<usize>> {
+    span_in(&scan(text).root, path)
+}
+
+fn span_in(root: &Node, path: &str) -> Option<Range<usize>> {
+    let parts = split_path(path)?;
+    let (node, matched) = descend(root, &parts);
     (matched == parts.len()).then(|| node.span.clone())
 }
 

@@ -4,6 +4,8 @@ use super::neighbours::{Neighbours, Point};
 
 /// Coordinates this close, relative to the largest, differ only by another code's rounding.
 const ROUNDING: f64 = 1e-12;
+/// The same, where that code keeps or prints only six or seven digits.
+pub const SINGLE_PRECISION: f64 = 2e-6;
 /// Points that fill less of their grid than this allows count as scattered.
 const MAX_NODES_PER_POINT: usize = 16;
 
@@ -19,12 +21,15 @@ impl Grid {
     pub fn fit(points: &[Point]) -> Option<Grid> {
         let scale =
             points.iter().flat_map(|point| point.position).map(f64::abs).fold(0.0, f64::max);
-        // A step can be drawn with two points closer than rounding, which must stay apart.
-        Grid::fit_within(points, ROUNDING * scale).or_else(|| Grid::fit_within(points, 0.0))
+        // A step or a thin layer can have points closer than rounding, which must stay apart.
+        let (loose, tight) = (SINGLE_PRECISION * scale, ROUNDING * scale);
+        [[loose, loose], [tight, loose], [loose, tight], [tight, tight], [0.0, 0.0]]
+            .into_iter()
+            .find_map(|tolerances| Grid::fit_within(points, tolerances))
     }
 
-    fn fit_within(points: &[Point], tolerance: f64) -> Option<Grid> {
-        let axes = [0, 1].map(|axis| Axis::new(points, axis, tolerance));
+    fn fit_within(points: &[Point], tolerances: [f64; 2]) -> Option<Grid> {
+        let axes = [Axis::new(points, 0, tolerances[0])?, Axis::new(points, 1, tolerances[1])?];
         let [width, height] = axes.each_ref().map(|axis| axis.knots.len());
         let share_coordinates = width + height <= points.len() + 1;
         if !share_coordinates || width.checked_mul(height)? / MAX_NODES_PER_POINT > points.len() {
@@ -90,11 +95,13 @@ struct Axis {
 }
 
 impl Axis {
-    fn new(points: &[Point], axis: usize, tolerance: f64) -> Axis {
+    /// None if a run of close coordinates is too long to be one line's rounding.
+    fn new(points: &[Point], axis: usize, tolerance: f64) -> Option<Axis> {
         let mut coordinates: Vec<f64> = points.iter().map(|point| point.position[axis]).collect();
         coordinates.sort_unstable_by(f64::total_cmp);
         let lines = coordinates.chunk_by(|a, b| b - a <= tolerance);
-        Axis { knots: lines.map(|line| (line[0], line[line.len() - 1])).collect() }
+        let knots: Vec<_> = lines.map(|line| (line[0], line[line.len() - 1])).collect();
+        knots.iter().all(|(low, high)| high - low <= 4.0 * tolerance).then_some(Axis { knots })
     }
 
     /// The knots on either side of a coordinate, and how far it is from the first to the second.

@@ -1,7 +1,9 @@
 //! Finds a table's delimiter and header among the titles and comments that open a file.
 
+use super::heading::Heading;
 use super::number::Number;
 use super::records::{Delimiter, Record, Records};
+use crate::input::units::Unit;
 
 /// How many rows that are not blank may come before the first row of numbers.
 const MAX_OPENING_ROWS: usize = 1000;
@@ -9,19 +11,10 @@ const MAX_OPENING_ROWS: usize = 1000;
 const MAX_OPENING_BYTES: usize = 1 << 20;
 
 pub struct Header<'a> {
-    /// Normalised names; empty for an unnamed column.
-    pub names: Vec<String>,
+    pub headings: Vec<Heading>,
     pub line: usize,
     /// The rows below the header.
     pub rows: Records<'a>,
-}
-
-/// The spelling under which a column is known: `Velocity X [m/s]` is `velocity_x`.
-pub fn column_name(cell: &str) -> String {
-    let cell = cell.trim().trim_matches(['"', '\'', '\u{FEFF}']);
-    let name = cell.split(['[', '(']).next().unwrap_or(cell).to_lowercase();
-    let words = name.split(|c: char| c.is_whitespace() || matches!(c, '_' | '-'));
-    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
 }
 
 /// Whether a row has a cell for each of `width` names, and beyond them only trailing delimiters.
@@ -41,7 +34,7 @@ pub fn find_header(text: &str) -> Result<Header<'_>, String> {
     else {
         return Err(no_header(&readings));
     };
-    let Candidate { index, first_data, names, .. } = candidate;
+    let Candidate { index, first_data, mut headings, .. } = candidate;
     let line = rows[index].record.line;
     let like_data = |row: &&Row| row.is_data() && row.numeric == rows[first_data].numeric;
     if let Some(row) = rows[..index].iter().find(like_data) {
@@ -51,20 +44,26 @@ pub fn find_header(text: &str) -> Result<Header<'_>, String> {
             row.record.line
         ));
     }
-    let mut sorted: Vec<&String> = names.iter().filter(|name| !name.is_empty()).collect();
-    sorted.sort();
-    if let Some([name, _]) = sorted.array_windows().find(|[a, b]| a == b) {
-        return Err(format!(
-            "the header on line {line} names `{name}` twice (case and units do not count); \
-             rename or remove one of the columns"
-        ));
-    }
     let decorations = rows[index + 1..first_data].iter().take_while(|row| row.is_decoration());
+    for row in decorations.clone().filter(|row| row.is_units()) {
+        row.give_units(&mut headings, delimiter)?;
+    }
+    if let Some(unit) = declared_length_unit(opening, line) {
+        let positions = headings.iter_mut().filter(|heading| heading.likely_axis().is_some());
+        positions.for_each(|heading| _ = heading.unit.get_or_insert_with(|| unit.into()));
+    }
     let mut below = Records::new(text, delimiter);
     for _ in 0..=index + decorations.count() {
         below.read(&mut Vec::new());
     }
-    Ok(Header { names, line, rows: below })
+    Ok(Header { headings, line, rows: below })
+}
+
+/// The unit in COMSOL's `% Length unit: mm`, above the header.
+fn declared_length_unit(text: &str, header_line: usize) -> Option<&str> {
+    let (_, unit) =
+        text.lines().take(header_line).find_map(|line| line.split_once("Length unit"))?;
+    Some(unit.trim_matches(|c: char| !c.is_alphabetic()))
 }
 
 /// The delimiter that an Excel `sep=;` line names.
@@ -86,28 +85,58 @@ impl Row<'_> {
         !self.record.is_comment && !self.numeric.is_empty()
     }
 
-    /// A comment, a ruled line, or a row of units in brackets with dashes for none.
+    /// A comment, a ruled line, or a row of units.
     fn is_decoration(&self) -> bool {
-        let is_rule = |cell: &str| cell.chars().all(|c| "-=:".contains(c));
-        self.record.is_comment
-            || self.cells.iter().all(|cell| cell.starts_with(['[', '(']) || is_rule(cell))
+        self.record.is_comment || self.is_units()
     }
 
-    fn names(&self, delimiter: Delimiter) -> Vec<String> {
-        let mut names: Vec<String> = Vec::new();
+    /// Whether every cell is a unit, something in brackets, or dashes for none.
+    fn is_units(&self) -> bool {
+        let is_unit = |cell: &&str| {
+            cell.starts_with(['[', '(']) || is_rule(cell) || Unit::parse(cell).is_some()
+        };
+        self.numeric.is_empty() && self.cells.iter().all(is_unit)
+    }
+
+    fn give_units(&self, headings: &mut [Heading], delimiter: Delimiter) -> Result<(), String> {
+        let units = self.cells.iter().map(|cell| cell.trim_matches(['[', ']', '(', ')']));
+        if delimiter != Delimiter::Spaces || self.cells.len() == headings.len() {
+            for (heading, unit) in headings.iter_mut().zip(units).filter(|it| !is_rule(it.1)) {
+                heading.unit.get_or_insert_with(|| unit.into());
+            }
+        } else if units.filter_map(Unit::parse).any(|unit| !unit.is_si()) {
+            return Err(format!(
+                "the units on line {} do not match the columns; give each column one, or `-`",
+                self.record.line
+            ));
+        }
+        Ok(())
+    }
+
+    fn headings(&self, delimiter: Delimiter) -> Vec<Heading> {
+        let mut texts: Vec<String> = Vec::new();
         let mut open_brackets = 0_usize;
-        for cell in &self.cells {
+        for &cell in &self.cells {
             // Spaces split `x [kg / m]` into cells that all belong to one name.
             let is_unit = open_brackets > 0 || cell.starts_with(['[', '(']);
             if !(is_unit && delimiter == Delimiter::Spaces) {
-                names.push(column_name(cell));
+                texts.push(cell.into());
+            } else if let Some(text) = texts.last_mut() {
+                text.extend([" ", cell]);
             }
             open_brackets += cell.matches(['[', '(']).count();
             open_brackets = open_brackets.saturating_sub(cell.matches([']', ')']).count());
         }
-        names.truncate(names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1));
-        names
+        let mut headings = Heading::all(&texts);
+        headings.truncate(
+            headings.iter().rposition(|it| !it.name.is_empty()).map_or(0, |last| last + 1),
+        );
+        headings
     }
+}
+
+fn is_rule(cell: &str) -> bool {
+    cell.chars().all(|c| "-=:".contains(c))
 }
 
 fn opening_rows(text: &str, delimiter: Delimiter) -> Vec<Row<'_>> {
@@ -133,26 +162,26 @@ struct Merit {
 struct Candidate {
     index: usize,
     first_data: usize,
-    names: Vec<String>,
+    headings: Vec<Heading>,
     merit: Merit,
 }
 
 fn best_candidate(rows: &[Row], delimiter: Delimiter) -> Option<Candidate> {
     let mut best: Option<Candidate> = None;
     for (index, row) in rows.iter().enumerate() {
-        if row.numeric.is_empty() {
+        if row.numeric.is_empty() && !row.is_units() {
             let Some(offset) = rows[index..].iter().position(Row::is_data) else { break };
-            let (first_data, names) = (index + offset, row.names(delimiter));
+            let (first_data, headings) = (index + offset, row.headings(delimiter));
             let merit = Merit {
-                names_coordinate: names.iter().any(|name| name == "x" || name == "y"),
-                fits_data: fits(names.len(), &rows[first_data].cells),
+                names_coordinate: headings.iter().any(Heading::is_x_or_y),
+                fits_data: fits(headings.len(), &rows[first_data].cells),
                 is_uncommented: !row.record.is_comment,
                 line: row.record.line,
             };
-            let is_plausible = names.iter().filter(|name| !name.is_empty()).count() >= 2
+            let is_plausible = headings.iter().filter(|it| !it.name.is_empty()).count() >= 2
                 && (merit.names_coordinate || merit.fits_data);
             if is_plausible && best.as_ref().is_none_or(|best| merit > best.merit) {
-                best = Some(Candidate { index, first_data, names, merit });
+                best = Some(Candidate { index, first_data, headings, merit });
             }
         } else if row.is_data()
             && row.numeric.len() >= 2
