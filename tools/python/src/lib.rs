@@ -1,5 +1,7 @@
 //! The native half of the Python package. `rarefy/__init__.py` turns its bytes into NumPy arrays.
 
+mod shared;
+
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -9,6 +11,8 @@ use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyDict};
 use rarefy::glam::DVec2;
 use rarefy::{CellValues, Error, Scene, Simulation, State};
+
+use shared::Shared;
 
 create_exception!(
     rarefy,
@@ -23,7 +27,7 @@ create_exception!(
     "The run failed. The simulation holds its last good state."
 );
 
-/// How long the solver runs before Python gets to look for Ctrl-C.
+/// How long the solver runs before signal handlers and other threads get a turn.
 const BURST: Duration = Duration::from_millis(50);
 
 fn raise(error: Error) -> PyErr {
@@ -49,14 +53,13 @@ macro_rules! dict {
     }};
 }
 
-#[pyclass(module = "rarefy._engine")]
-struct Engine {
+struct Run {
     simulation: Simulation,
     /// The rows of the history before the current step, end to end.
     history: Vec<f64>,
 }
 
-impl Engine {
+impl Run {
     /// The row of a step is taken as the step is left, so that it shows any change made to the gas.
     fn step_towards(&mut self, time: f64) -> rarefy::Result<()> {
         let due = self
@@ -68,6 +71,19 @@ impl Engine {
         self.simulation.step_towards(time)?;
         self.history.extend(row.into_iter().map(|(_, value)| value));
         Ok(())
+    }
+}
+
+#[pyclass(module = "rarefy._engine", frozen)]
+struct Engine(Shared<Run>);
+
+impl Engine {
+    fn read<T: Send>(
+        &self,
+        py: Python<'_>,
+        read: impl FnOnce(&Simulation) -> T + Send,
+    ) -> PyResult<T> {
+        self.0.with(py, |run| read(&run.simulation))
     }
 }
 
@@ -91,86 +107,104 @@ impl Engine {
                 threads.into_iter().fold(Simulation::builder(&scene), rarefy::Builder::threads);
             resume.into_iter().fold(builder, rarefy::Builder::resume).build()
         };
-        Ok(Self { simulation: py.detach(build).map_err(raise)?, history: Vec::new() })
+        let simulation = py.detach(build).map_err(raise)?;
+        Ok(Self(Shared::new(Run { simulation, history: Vec::new() })))
     }
 
     /// Steps until `time` or the step numbered `last`, or with `finish` until the scene's own end.
-    fn advance(&mut self, py: Python<'_>, time: f64, last: u64, finish: bool) -> PyResult<()> {
+    fn advance(&self, py: Python<'_>, time: f64, last: u64, finish: bool) -> PyResult<()> {
         let done = |simulation: &Simulation| {
             simulation.has_reached(time)
                 || simulation.clock().steps() >= last
                 || (finish && simulation.is_finished())
         };
-        while !done(&self.simulation) {
-            let (start, engine) = (Instant::now(), &mut *self);
-            let burst = || {
-                while !done(&engine.simulation) && start.elapsed() < BURST {
-                    engine.step_towards(time)?;
+        let burst = |run: &mut Run| {
+            let start = Instant::now();
+            while !done(&run.simulation) {
+                run.step_towards(time)?;
+                if start.elapsed() >= BURST {
+                    break;
                 }
-                Ok(())
-            };
-            py.detach(burst).map_err(raise)?;
+            }
+            Ok(done(&run.simulation))
+        };
+        loop {
+            let is_done = self.0.with(py, burst)?.map_err(raise)?;
             py.check_signals()?;
+            if is_done {
+                return Ok(());
+            }
         }
-        Ok(())
     }
 
     fn status<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let (simulation, statistics) = (&self.simulation, self.simulation.statistics());
+        let (time, steps, finished, statistics, warnings) = self.read(py, |simulation| {
+            (
+                simulation.time(),
+                simulation.clock().steps(),
+                simulation.is_finished(),
+                simulation.statistics(),
+                simulation.warnings().map(String::from).collect::<Vec<_>>(),
+            )
+        })?;
         dict!(py,
-            "time" => simulation.time(),
-            "steps" => simulation.clock().steps(),
-            "finished" => simulation.is_finished(),
+            "time" => time,
+            "steps" => steps,
+            "finished" => finished,
             "steady" => statistics.steady,
             "residual" => statistics.residual,
             "kinetic_fraction" => statistics.kinetic_fraction,
             "kinetic_fraction_peak" => statistics.kinetic_fraction_peak,
             "kinetic_fraction_mean" => statistics.kinetic_fraction_mean,
-            "warnings" => simulation.warnings().collect::<Vec<_>>(),
+            "warnings" => warnings,
         )
     }
 
-    fn describe(&self) -> String {
-        self.simulation.derived().to_string()
+    fn describe(&self, py: Python<'_>) -> PyResult<String> {
+        self.read(py, |simulation| simulation.derived().to_string())
     }
 
-    fn gas_constant(&self) -> f64 {
-        self.simulation.physics().gas.gas_constant()
+    fn gas_constant(&self, py: Python<'_>) -> PyResult<f64> {
+        self.read(py, |simulation| simulation.physics().gas.gas_constant())
     }
 
-    fn centers(&self) -> (Vec<f64>, Vec<f64>) {
-        let (grid, (columns, rows)) = (self.simulation.grid(), self.simulation.grid().shape());
-        (
-            (0..columns).map(|column| grid.center_of((column, 0)).x).collect(),
-            (0..rows).map(|row| grid.center_of((0, row)).y).collect(),
-        )
+    fn centers(&self, py: Python<'_>) -> PyResult<(Vec<f64>, Vec<f64>)> {
+        self.read(py, |simulation| {
+            let (grid, (columns, rows)) = (simulation.grid(), simulation.grid().shape());
+            (
+                (0..columns).map(|column| grid.center_of((column, 0)).x).collect(),
+                (0..rows).map(|row| grid.center_of((0, row)).y).collect(),
+            )
+        })
     }
 
     /// The names of a cell's numbers, all cells' numbers, and the initial of each cell's regime.
     fn fields<'py>(
         &self,
         py: Python<'py>,
-    ) -> (&'static [&'static str], Bound<'py, PyByteArray>, Vec<u8>) {
-        let fields = py.detach(|| self.simulation.fields());
+    ) -> PyResult<(&'static [&'static str], Bound<'py, PyByteArray>, Vec<u8>)> {
+        let fields = self.read(py, Simulation::fields)?;
         let initials = fields.cells().iter().map(|cell| cell.regime.name().as_bytes()[0]).collect();
-        (
+        Ok((
             CellValues::NAMES,
             doubles(py, fields.cells().iter().flat_map(CellValues::numbers)),
             initials,
-        )
+        ))
     }
 
     /// Each cell is six doubles: column, row, density, velocity and pressure.
-    fn set_states(&mut self, cells: &[u8]) -> PyResult<()> {
+    fn set_states(&self, py: Python<'_>, cells: &[u8]) -> PyResult<()> {
         let cells = cells.as_chunks::<8>().0.as_chunks::<6>().0.iter().map(|cell| {
             let [column, row, density, x, y, pressure] = cell.map(f64::from_ne_bytes);
             ((column as usize, row as usize), State::new(density, DVec2::new(x, y), pressure))
         });
-        // One that will be refused goes first, so that an error leaves every cell as it was.
-        let gas = &self.simulation.physics().gas;
-        let refused = cells.clone().find(|(_, state)| !gas.admits(state));
-        let mut ordered = refused.into_iter().chain(cells);
-        ordered.try_for_each(|(cell, state)| self.simulation.set_state(cell, state)).map_err(raise)
+        let set = |Run { simulation, .. }: &mut Run| {
+            // One that will be refused goes first, so that an error leaves every cell as it was.
+            let refused = cells.clone().find(|(_, state)| !simulation.physics().gas.admits(state));
+            let mut ordered = refused.into_iter().chain(cells);
+            ordered.try_for_each(|(cell, state)| simulation.set_state(cell, state))
+        };
+        self.0.with(py, set)?.map_err(raise)
     }
 
     /// The nodes' shape, and for each its velocity, its weight, `f` and `h`.
@@ -180,20 +214,22 @@ impl Engine {
         column: usize,
         row: usize,
     ) -> PyResult<((usize, usize), Bound<'py, PyByteArray>)> {
-        let (velocities, masses) = (
-            &self.simulation.physics().velocities,
-            self.simulation.distribution((column, row)).map_err(raise)?,
-        );
-        let numbers = velocities.nodes().flat_map(|node| {
-            let [f, h] = node.values(&masses);
-            [node.velocity.x, node.velocity.y, node.weight, f, h]
-        });
-        Ok((velocities.shape(), doubles(py, numbers)))
+        let nodes = |simulation: &Simulation| {
+            let (velocities, masses) =
+                (&simulation.physics().velocities, simulation.distribution((column, row))?);
+            let numbers = velocities.nodes().flat_map(|node| {
+                let [f, h] = node.values(&masses);
+                [node.velocity.x, node.velocity.y, node.weight, f, h]
+            });
+            Ok((velocities.shape(), numbers.collect::<Vec<_>>()))
+        };
+        let (shape, numbers) = self.read(py, nodes)?.map_err(raise)?;
+        Ok((shape, doubles(py, numbers)))
     }
 
     fn loads<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         let loads = PyDict::new(py);
-        for load in self.simulation.loads() {
+        for load in self.read(py, Simulation::loads)? {
             let numbers: PyResult<_> = dict!(py,
                 "force_x" => load.force.x,
                 "force_y" => load.force.y,
@@ -212,21 +248,24 @@ impl Engine {
         py: Python<'py>,
         name: &str,
     ) -> PyResult<(&'static [&'static str], Bound<'py, PyByteArray>)> {
-        let panels = self.simulation.panel_loads(name).map_err(raise)?;
+        let panels = self.read(py, |simulation| simulation.panel_loads(name))?.map_err(raise)?;
         Ok((
             rarefy::PanelLoad::NAMES,
             doubles(py, panels.iter().flat_map(rarefy::PanelLoad::numbers)),
         ))
     }
 
-    fn history<'py>(&self, py: Python<'py>) -> (Vec<String>, Bound<'py, PyByteArray>) {
-        let (names, now): (Vec<String>, Vec<f64>) =
-            self.simulation.history_row().into_iter().unzip();
-        (names, doubles(py, self.history.iter().copied().chain(now)))
+    fn history<'py>(&self, py: Python<'py>) -> PyResult<(Vec<String>, Bound<'py, PyByteArray>)> {
+        let (names, rows) = self.0.with(py, |run| {
+            let (names, now): (Vec<String>, Vec<f64>) =
+                run.simulation.history_row().into_iter().unzip();
+            (names, [&run.history[..], &now].concat())
+        })?;
+        Ok((names, doubles(py, rows)))
     }
 
     fn save_checkpoint(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        py.detach(|| self.simulation.save_checkpoint(path)).map_err(raise)
+        self.read(py, |simulation| simulation.save_checkpoint(path))?.map_err(raise)
     }
 }
 
