@@ -1,6 +1,6 @@
 //! A system of your own: gas heated between two cold walls, checked against Fourier's law.
 
-use rarefy::bevy_ecs::prelude::*;
+use rarefy::bevy_ecs::{self, prelude::*};
 use rarefy::glam::DVec2;
 use rarefy::{Cell, Clock, Conserved, Grid, Scene, Simulation, Source, StageSet, Workers};
 use std::f64::consts::PI;

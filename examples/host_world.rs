@@ -1,7 +1,7 @@
 //! Inside a host's own `bevy_ecs` world: each gauge is an entity with a simulation of its own,
 //! which the host's schedule advances frame by frame. A Bevy app would add the same system.
 
-use rarefy::bevy_ecs::prelude::*;
+use rarefy::bevy_ecs::{self, prelude::*};
 use rarefy::scene::{self, Flow, Regimes, Velocities};
 use rarefy::{Scene, Simulation};
 use std::f64::consts::TAU;
