@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 /// of distributions, and the spare room of growing lists.
 const UNUSED_BYTES: u64 = 40 << 20;
 const USED_SHARE: f64 = 0.8;
+/// Threads reserve heaps of 64 MB until the address space is gone, but this much fits in any of them.
+const FITS_IN_A_HEAP: u64 = 30 << 20;
 
 /// The memory that this process may still take, as one of `ranks` on its machine.
 pub(crate) fn free_memory(ranks: usize) -> u64 {
@@ -67,12 +69,14 @@ impl Linux<'_> {
     /// What `ulimit -v` and `ulimit -d` leave.
     fn room_under_ulimits(&self) -> Option<u64> {
         let (limits, status) = (self.about_self("limits"), self.about_self("status"));
-        let room = |(limit, used)| {
+        let room = |limit, used| {
             let used = 1024 * number_after(&status, used).unwrap_or(0);
             Some(number_after(&limits, limit)?.saturating_sub(used + UNUSED_BYTES))
         };
-        let kinds = [("Max address space", "VmSize:"), ("Max data size", "VmData:")];
-        kinds.into_iter().filter_map(room).min().map(|bytes| (USED_SHARE * bytes as f64) as u64)
+        let in_heaps = room("Max address space", "VmData:").map(|room| room.min(FITS_IN_A_HEAP));
+        let in_space = room("Max address space", "VmSize:").max(in_heaps);
+        let least = in_space.into_iter().chain(room("Max data size", "VmData:")).min();
+        least.map(|bytes| (USED_SHARE * bytes as f64) as u64)
     }
 }
 
@@ -158,14 +162,15 @@ mod tests {
             let limits = format!(
                 "Max data size  {data}  unlimited  bytes\nMax address space  {space}  unlimited  bytes\n"
             );
-            let status = "VmSize:\t  2048 kB\nVmData:\t  1024 kB\n";
+            let status = "VmSize:\t 56320 kB\nVmData:\t  1024 kB\n";
             let files = [("proc/self/limits", limits.as_str()), ("proc/self/status", status)];
             ask(&files, |linux| linux.room_under_ulimits())
         };
-        let limit = (UNUSED_BYTES + (11 << 20)).to_string();
+        let [tight, ample] = [11 << 20, 105 << 20].map(|bytes| (UNUSED_BYTES + bytes).to_string());
         assert_eq!(room("unlimited", "unlimited"), None);
-        assert_eq!(room(&limit, "unlimited"), Some(8 << 20));
-        assert!(room(&limit, &limit).is_some_and(|bytes| (7 << 20..8 << 20).contains(&bytes)));
+        assert_eq!(room(&tight, &ample), Some(8 << 20));
+        assert_eq!(room("unlimited", &ample), Some(40 << 20));
+        assert_eq!(room("unlimited", &tight), Some(8 << 20));
         assert_eq!(room("unlimited", "1000"), Some(0));
     }
 }

@@ -89,11 +89,12 @@ fn under_a_ulimit_a_scene_that_cannot_fit_is_refused_and_one_that_can_runs() {
     let sandbox = Sandbox::new();
     for limit in ["-v 400000", "-d 200000"] {
         let run = |arguments: &str| {
-            let script =
-                format!("ulimit {limit}; exec {RAREFY} run {arguments} --threads 2 --max-steps 1");
+            let script = format!("ulimit {limit}; exec {RAREFY} run {arguments} --max-steps 1");
             Outcome::from(sandbox.command("sh", "-c").arg(script).output().unwrap())
         };
-        run("cylinder --mode kinetic --set 'grid.cells=(120,120)'").expect(2, "would need about");
-        run("scene.ron").expect(0, "step limit");
+        run("cylinder --mode kinetic --set 'grid.cells=(120,120)' --threads 2")
+            .expect(2, "would need about");
+        // So many threads reserve all the address space that there is.
+        run("scene.ron --threads 12").expect(0, "step limit");
     }
 }

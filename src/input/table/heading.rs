@@ -60,10 +60,12 @@ impl Heading {
 
     pub fn new(text: &str) -> Heading {
         let text = text.trim().trim_matches(['"', '\'', '\u{FEFF}']);
-        let mut parts = text.split(['[', '(']);
+        let mut parts = text.split(['[', '(', '［', '（']);
         let name = joined(parts.next().unwrap_or(text));
         let (mut full_name, mut unit) = (joined(&name.replace(':', "_")), None);
-        for inside in parts.map(|part| part.split([']', ')']).next().unwrap_or(part).trim()) {
+        for inside in
+            parts.map(|part| part.split([']', ')', '］', '）']).next().unwrap_or(part).trim())
+        {
             // A capital K is the kelvin.
             if inside.len() == 1 && "ijkxyzXYZ012".contains(inside) && !is_axis(&full_name) {
                 full_name = joined(&format!("{full_name} {inside}"));

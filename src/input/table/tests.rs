@@ -219,6 +219,7 @@ fn other_programs_tables_give_the_same_field() {
         "x-coordinate,y-coordinate,temperature,x-coordinate,note,note\n".to_owned()
             + &rows(|x, y, t| format!("{x},{y},{t},{x},1,2")),
         format!("X [ mm ],Y (cm),Temperature [°C]\n{small}"),
+        format!("x（mm）,y［cm］,temperature（℃）\n{small}"),
         format!("x_mm,y / cm,temperature (deg C)\n{small}"),
         format!("x in millimetres,y (centre) [cm],temperature (C)\n{small}"),
         format!("x,y,temperature\n[mm],[cm],[degC]\n{small}"),
