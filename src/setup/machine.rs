@@ -6,15 +6,30 @@ use std::path::{Path, PathBuf};
 /// of distributions, and the spare room of growing lists.
 const UNUSED_BYTES: u64 = 40 << 20;
 const USED_SHARE: f64 = 0.8;
-/// Threads reserve heaps of 64 MB until the address space is gone, but this much fits in any of them.
-const FITS_IN_A_HEAP: u64 = 30 << 20;
 
-/// The memory that this process may still take, as one of `ranks` on its machine.
-pub(crate) fn free_memory(ranks: usize) -> u64 {
+/// What this process may still take.
+pub(crate) struct FreeMemory {
+    pub bytes: u64,
+    /// How many more threads would use up its address space, if that is limited.
+    pub most_threads: Option<usize>,
+}
+
+/// For one of `ranks` on this machine.
+pub(crate) fn free_memory(ranks: usize) -> FreeMemory {
     let linux = Linux { root: Path::new("/") };
     let shared = available().into_iter().chain(linux.room_in_cgroups()).min();
-    let share = shared.map(|bytes| bytes / ranks as u64);
-    share.into_iter().chain(linux.room_under_ulimits()).min().unwrap_or(u64::MAX)
+    let (address_space, data) = (linux.room_under(ADDRESS_SPACE), linux.room_under(DATA));
+    let limits = [shared.map(|bytes| bytes / ranks as u64), address_space, data];
+    FreeMemory {
+        bytes: limits.into_iter().flatten().min().unwrap_or(u64::MAX),
+        most_threads: address_space.map(|bytes| (bytes / reserved_by_a_thread()) as usize),
+    }
+}
+
+/// A stack; and under glibc a heap of its own, unless the user has capped their number.
+fn reserved_by_a_thread() -> u64 {
+    let has_heap = cfg!(target_env = "gnu") && std::env::var_os("MALLOC_ARENA_MAX").is_none();
+    if has_heap { 66 << 20 } else { 2 << 20 }
 }
 
 fn available() -> Option<u64> {
@@ -22,6 +37,15 @@ fn available() -> Option<u64> {
     system.refresh_memory();
     Some(system.available_memory()).filter(|&bytes| bytes > 0)
 }
+
+/// The names of a limit and of what counts against it.
+struct Ulimit {
+    limit: &'static str,
+    used: &'static str,
+}
+
+const ADDRESS_SPACE: Ulimit = Ulimit { limit: "Max address space", used: "VmSize:" };
+const DATA: Ulimit = Ulimit { limit: "Max data size", used: "VmData:" };
 
 /// The files in which Linux tells a process its limits. Other systems just lack them.
 struct Linux<'a> {
@@ -66,17 +90,10 @@ impl Linux<'_> {
         Some(below.ancestors().map(|group| top.join(group)).collect())
     }
 
-    /// What `ulimit -v` and `ulimit -d` leave.
-    fn room_under_ulimits(&self) -> Option<u64> {
-        let (limits, status) = (self.about_self("limits"), self.about_self("status"));
-        let room = |limit, used| {
-            let used = 1024 * number_after(&status, used).unwrap_or(0);
-            Some(number_after(&limits, limit)?.saturating_sub(used + UNUSED_BYTES))
-        };
-        let in_heaps = room("Max address space", "VmData:").map(|room| room.min(FITS_IN_A_HEAP));
-        let in_space = room("Max address space", "VmSize:").max(in_heaps);
-        let least = in_space.into_iter().chain(room("Max data size", "VmData:")).min();
-        least.map(|bytes| (USED_SHARE * bytes as f64) as u64)
+    fn room_under(&self, ulimit: Ulimit) -> Option<u64> {
+        let limit = number_after(&self.about_self("limits"), ulimit.limit)?;
+        let used = 1024 * number_after(&self.about_self("status"), ulimit.used).unwrap_or(0);
+        Some((USED_SHARE * limit.saturating_sub(used + UNUSED_BYTES) as f64) as u64)
     }
 }
 
@@ -158,19 +175,19 @@ mod tests {
 
     #[test]
     fn the_soft_ulimits_count_less_what_is_mapped() {
-        let room = |data: &str, space: &str| {
-            let limits = format!(
-                "Max data size  {data}  unlimited  bytes\nMax address space  {space}  unlimited  bytes\n"
-            );
-            let status = "VmSize:\t 56320 kB\nVmData:\t  1024 kB\n";
+        let rooms = |soft: &str| {
+            let limits = ["data size", "address space"]
+                .map(|name| format!("Max {name}  {soft}  unlimited  bytes\n"))
+                .concat();
+            let status = "VmSize:\t  6144 kB\nVmData:\t  1024 kB\n";
             let files = [("proc/self/limits", limits.as_str()), ("proc/self/status", status)];
-            ask(&files, |linux| linux.room_under_ulimits())
+            [
+                ask(&files, |linux| linux.room_under(DATA)),
+                ask(&files, |linux| linux.room_under(ADDRESS_SPACE)),
+            ]
         };
-        let [tight, ample] = [11 << 20, 105 << 20].map(|bytes| (UNUSED_BYTES + bytes).to_string());
-        assert_eq!(room("unlimited", "unlimited"), None);
-        assert_eq!(room(&tight, &ample), Some(8 << 20));
-        assert_eq!(room("unlimited", &ample), Some(40 << 20));
-        assert_eq!(room("unlimited", &tight), Some(8 << 20));
-        assert_eq!(room("unlimited", "1000"), Some(0));
+        assert_eq!(rooms("unlimited"), [None, None]);
+        assert_eq!(rooms(&(UNUSED_BYTES + (11 << 20)).to_string()), [Some(8 << 20), Some(4 << 20)]);
+        assert_eq!(rooms("1000"), [Some(0), Some(0)]);
     }
 }

@@ -12,7 +12,7 @@ use super::{Simulation, world};
 use crate::boundary::BoundaryCondition;
 use crate::cells::CellIndex;
 use crate::cells::record::{Carrier, Carriers};
-use crate::error::{Error, Result};
+use crate::error::{Error, InputError, Result};
 use crate::ranks::Ranks;
 use crate::scene::Scene;
 use crate::setup::{Choices, Context, Derived, Factory, Problem, Registry, free_memory};
@@ -116,7 +116,7 @@ impl Builder {
 
     fn problem(&self, choices: Option<Choices>) -> Result<Problem> {
         let memory_limit =
-            self.memory_limit.unwrap_or_else(|| free_memory(self.ranks.on_this_machine()));
+            self.memory_limit.unwrap_or_else(|| free_memory(self.ranks.on_this_machine()).bytes);
         Problem::new(
             &self.scene,
             &Context {
@@ -130,15 +130,25 @@ impl Builder {
     }
 
     fn workers(&self) -> Result<Workers> {
+        let room = free_memory(self.ranks.on_this_machine()).most_threads.unwrap_or(usize::MAX);
         // Several ranks may share a machine, and each would take all its cores.
         let default = || {
             if self.ranks.count() > 1 {
                 1
             } else {
-                std::thread::available_parallelism().map_or(1, usize::from)
+                // Most of a limited address space is for the gas.
+                std::thread::available_parallelism().map_or(1, usize::from).min(room / 3).max(1)
             }
         };
         match self.threads.unwrap_or_else(default) {
+            threads @ 2..=MOST_THREADS if threads > room => {
+                let message = format!(
+                    "{threads} threads would reserve all the address space that `ulimit -v` allows"
+                );
+                Err(InputError::new("", message)
+                    .hint("use fewer, or set MALLOC_ARENA_MAX=1")
+                    .into())
+            }
             threads @ 1..=MOST_THREADS => Workers::new(threads),
             threads => Err(Error::input(format!(
                 "the number of threads must be from 1 to {MOST_THREADS}, but is {threads}"

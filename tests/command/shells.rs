@@ -87,14 +87,16 @@ fn more_threads_than_cores_get_a_warning_that_stays_out_of_the_results() {
 #[test]
 fn under_a_ulimit_a_scene_that_cannot_fit_is_refused_and_one_that_can_runs() {
     let sandbox = Sandbox::new();
+    let run = |limit: &str, arguments: &str| {
+        let script = format!("ulimit {limit}; exec {RAREFY} run {arguments} --max-steps 1");
+        let mut command = sandbox.command("sh", "-c");
+        Outcome::from(command.arg(script).env_remove("MALLOC_ARENA_MAX").output().unwrap())
+    };
     for limit in ["-v 400000", "-d 200000"] {
-        let run = |arguments: &str| {
-            let script = format!("ulimit {limit}; exec {RAREFY} run {arguments} --max-steps 1");
-            Outcome::from(sandbox.command("sh", "-c").arg(script).output().unwrap())
-        };
-        run("cylinder --mode kinetic --set 'grid.cells=(120,120)' --threads 2")
+        run(limit, "cylinder --mode kinetic --set 'grid.cells=(120,120)' --threads 2")
             .expect(2, "would need about");
-        // So many threads reserve all the address space that there is.
-        run("scene.ron --threads 12").expect(0, "step limit");
+        run(limit, "scene.ron --threads 2").expect(0, "step limit");
     }
+    run("-v 400000", "scene.ron").expect(0, "1 thread,");
+    run("-v 400000", "scene.ron --threads 200").expect(2, "`ulimit -v`");
 }
