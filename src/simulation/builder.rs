@@ -12,7 +12,7 @@ use super::{Simulation, world};
 use crate::boundary::BoundaryCondition;
 use crate::cells::CellIndex;
 use crate::cells::record::{Carrier, Carriers};
-use crate::error::{Error, Result};
+use crate::error::{Error, InputError, Result};
 use crate::ranks::Ranks;
 use crate::scene::Scene;
 use crate::setup::{Choices, Context, Derived, Factory, Problem, Registry, free_memory};
@@ -73,8 +73,8 @@ impl Builder {
         Self { ranks: ranks.clone(), ..self }
     }
 
-    /// Refuses to need more than this many bytes in this process. The default is what is free,
-    /// shared among the ranks on this machine.
+    /// Refuses to need more than this many bytes in this process. The default is what the
+    /// machine and the process's cgroups have free, shared among the ranks there, within any `ulimit`.
     pub fn memory_limit(self, bytes: u64) -> Self {
         Self { memory_limit: Some(bytes), ..self }
     }
@@ -115,9 +115,8 @@ impl Builder {
     }
 
     fn problem(&self, choices: Option<Choices>) -> Result<Problem> {
-        let memory_limit = self
-            .memory_limit
-            .unwrap_or_else(|| free_memory() / self.ranks.on_this_machine() as u64);
+        let memory_limit =
+            self.memory_limit.unwrap_or_else(|| free_memory(self.ranks.on_this_machine()).bytes);
         Problem::new(
             &self.scene,
             &Context {
@@ -131,15 +130,25 @@ impl Builder {
     }
 
     fn workers(&self) -> Result<Workers> {
+        let room = free_memory(self.ranks.on_this_machine()).most_threads.unwrap_or(usize::MAX);
         // Several ranks may share a machine, and each would take all its cores.
         let default = || {
             if self.ranks.count() > 1 {
                 1
             } else {
-                std::thread::available_parallelism().map_or(1, usize::from)
+                // Most of a limited address space is for the gas.
+                std::thread::available_parallelism().map_or(1, usize::from).min(room / 3).max(1)
             }
         };
         match self.threads.unwrap_or_else(default) {
+            threads @ 2..=MOST_THREADS if threads > room => {
+                let message = format!(
+                    "{threads} threads would reserve all the address space that `ulimit -v` allows"
+                );
+                Err(InputError::new("", message)
+                    .hint("use fewer, or set MALLOC_ARENA_MAX=1")
+                    .into())
+            }
             threads @ 1..=MOST_THREADS => Workers::new(threads),
             threads => Err(Error::input(format!(
                 "the number of threads must be from 1 to {MOST_THREADS}, but is {threads}"
@@ -153,11 +162,12 @@ impl Builder {
         let mut stored = ranks.agree(
             self.checkpoint.as_ref().map(|path| Stored::open(path, &self.scene, ranks)).transpose(),
         )?;
+        // Before the memory is measured, since threads take some.
+        let workers = ranks.agree(self.workers())?;
         let problem = ranks.agree(self.problem(stored.as_ref().map(Stored::choices)))?;
         let Problem { derived, choices, data_checksum, .. } = &problem;
         let (derived, choices, data_checksum) = (derived.clone(), *choices, *data_checksum);
-        let (mut world, initial) =
-            world::empty(problem, ranks.agree(self.workers())?, ranks.clone(), self.carriers);
+        let (mut world, initial) = world::empty(problem, workers, ranks.clone(), self.carriers);
         match &mut stored {
             Some(stored) => stored.fill(&mut world, data_checksum)?,
             None => world::fill(&mut world, &initial),
