@@ -4,8 +4,8 @@ use rarefy::boundary::{BoundaryCondition, BoundaryKind, Face, KineticFace};
 use rarefy::glam::DVec2;
 use rarefy::{Scene, Simulation, State};
 
-#[derive(serde::Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(rarefy::serde::Deserialize)]
+#[serde(crate = "rarefy::serde", deny_unknown_fields)]
 struct Evaporating {
     temperature: f64,
     saturation_pressure: f64,

@@ -52,7 +52,7 @@ pub use simd::Simd;
 pub use simulation::{Builder, CellValues, Fields, PanelLoad, Simulation, Statistics, SurfaceLoad};
 pub use systems::{Clock, StageSet, StepSet};
 pub use workers::Workers;
-pub use {bevy_ecs, glam};
+pub use {bevy_ecs, glam, serde};
 
 /// The Rust in the manual, as tests.
 #[cfg(doctest)]
