@@ -88,7 +88,7 @@ impl Initial {
                 .as_ref()
                 .map(|text| Inputs::formula(&format!("{field}.region"), text))
                 .transpose()?;
-            inputs.should_span = region.is_none().then(|| grid.clone());
+            inputs.should_span = region.is_none().then(|| grid.corners());
             let mut checks = Vec::new();
             entries.push(Entry { region, flow: inputs.flow(&field, flow, &mut checks)?, checks });
         }

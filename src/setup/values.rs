@@ -10,7 +10,6 @@ use super::Warnings;
 use super::rule::{Rule, require};
 use crate::boundary::Profile;
 use crate::error::{InputError, Result};
-use crate::geometry::Grid;
 use crate::input::{Formula, NamedAxes, Table};
 use crate::physics::State;
 use crate::scene::{Flow, Scene, Value};
@@ -90,8 +89,8 @@ pub(super) struct Inputs<'a> {
     /// Whether any formula so far mentions `t`.
     pub uses_time: bool,
     pub warnings: Warnings,
-    /// While set, a table should span this grid.
-    pub should_span: Option<Grid>,
+    /// While set, a table should span the box with these corners.
+    pub should_span: Option<[DVec2; 2]>,
 }
 
 impl<'a> Inputs<'a> {
@@ -173,7 +172,7 @@ impl<'a> Inputs<'a> {
 
     /// Data in millimetres on a grid in metres would otherwise pass unnoticed.
     fn warn_if_short(&mut self, file: &Path, bounds: [Option<(f64, f64)>; 2]) {
-        let Some([low, high]) = self.should_span.as_ref().map(Grid::corners) else { return };
+        let Some([low, high]) = self.should_span else { return };
         for (axis, (from, to)) in
             bounds.iter().enumerate().filter_map(|(axis, bounds)| Some((axis, (*bounds)?)))
         {

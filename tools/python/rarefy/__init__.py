@@ -117,7 +117,8 @@ class Simulation:
         regimes = np.array(["fluid", "kinetic", "solid"])
         which = np.searchsorted(list(b"fks"), np.frombuffer(initials, dtype=np.uint8))
         values = _columns(names, rows, x.shape)
-        return {"x": x, "y": y, **values, "regime": regimes[which].reshape(x.shape)}
+        volume = _columns(["volume"], self._engine.volumes(), x.shape)
+        return {"x": x, "y": y, **values, "regime": regimes[which].reshape(x.shape), **volume}
 
     def set_fields(
         self,
