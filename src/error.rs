@@ -31,6 +31,24 @@ pub enum Error {
         /// What happened, and the likely cause.
         cause: String,
     },
+    /// A steady solve cannot converge. The simulation holds its best state.
+    #[error("the solve stalled after {iterations} iterations: {cause}")]
+    #[non_exhaustive]
+    Stalled {
+        /// How many it has taken.
+        iterations: u64,
+        /// What keeps it from a steady state.
+        cause: String,
+    },
+    /// A system that was added, or a command or observer of one, failed or lacked a resource.
+    #[error("the {name} failed: {cause}")]
+    #[non_exhaustive]
+    System {
+        /// What it is, and its name.
+        name: String,
+        /// Its own error.
+        cause: String,
+    },
     /// The simulation needs more memory than it may use.
     #[error(
         "{what} would need about {} of memory, but the limit is {}\n  hint: use fewer cells or velocity nodes, a larger eta, or more machines",
@@ -83,7 +101,10 @@ impl Error {
             Self::Input(_) | Self::Checkpoint { .. } => true,
             Self::Memory { what, .. } => *what == WHOLE_SCENE,
             Self::Rank { bad_input, .. } => *bad_input,
-            Self::NonPhysical { .. } | Self::Write { .. } => false,
+            Self::NonPhysical { .. }
+            | Self::Stalled { .. }
+            | Self::System { .. }
+            | Self::Write { .. } => false,
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::DVec2;
+use glam::{DVec2, FloatExt};
 
 use super::{BoundaryCondition, BoundaryKind, Face, KineticFace, Profile};
 use crate::physics::State;
@@ -36,6 +36,30 @@ impl BoundaryCondition for Outflow {
     }
 }
 
+/// An opening changes its rule where the flow through it reverses or turns supersonic. A sudden
+/// change would leave a flow that lies just there with no steady state, so it is spread: over
+/// speeds across the face of up to this share of the whole speed, and up to this Mach number.
+const GRAZING: f64 = 0.1;
+const WHOLLY_SUPERSONIC: f64 = 1.2;
+
+fn supersonic_share(mach: f64) -> f64 {
+    (mach - 1.0) / (WHOLLY_SUPERSONIC - 1.0)
+}
+
+/// Goes smoothly from one state to another as `progress` goes from 0 to 1.
+fn blend(from: State, to: State, progress: f64) -> State {
+    let share = progress * progress * (3.0 - 2.0 * progress);
+    match progress {
+        1.0.. => to,
+        0.0.. => State::new(
+            from.density.lerp(to.density, share),
+            from.velocity.lerp(to.velocity, share),
+            from.pressure.lerp(to.pressure, share),
+        ),
+        _ => from,
+    }
+}
+
 /// A free stream that takes each Riemann invariant from the side that it comes from.
 pub(crate) struct FarField(pub Inflow);
 
@@ -56,15 +80,21 @@ impl BoundaryCondition for FarField {
         let leaving = speed_inside - 2.0 * sound_inside / (gamma - 1.0);
         let (speed, sound) =
             (0.5 * (entering + leaving), 0.25 * (gamma - 1.0) * (entering - leaving));
-        if speed_inside <= -sound_inside || sound <= 0.0 {
+        let supersonic = supersonic_share(-speed_inside / sound_inside);
+        if supersonic >= 1.0 || sound <= 0.0 {
             return *inside;
         }
         // Entropy and tangential velocity travel with the gas.
-        let (upstream, upstream_sound) =
-            if speed > 0.0 { (far, sound_far) } else { (*inside, sound_inside) };
-        let density = upstream.density * (sound / upstream_sound).powf(2.0 / (gamma - 1.0));
-        let velocity = upstream.velocity.reject_from_normalized(face.normal) + speed * face.normal;
-        State::new(density, velocity, density * sound * sound / gamma)
+        let from = |upstream: &State, upstream_sound: f64| {
+            let density = upstream.density * (sound / upstream_sound).powf(2.0 / (gamma - 1.0));
+            let velocity =
+                upstream.velocity.reject_from_normalized(face.normal) + speed * face.normal;
+            State::new(density, velocity, density * sound * sound / gamma)
+        };
+        let grazing = GRAZING * far.velocity.length().max(inside.velocity.length());
+        let subsonic =
+            blend(from(inside, sound_inside), from(&far, sound_far), 0.5 + 0.5 * speed / grazing);
+        blend(subsonic, *inside, supersonic)
     }
 }
 
@@ -82,7 +112,8 @@ impl BoundaryCondition for Pressure {
 
     fn outside(&self, face: &Face, inside: &State) -> State {
         let (entering, sound) = (inside.velocity.dot(face.normal), face.gas.sound_speed(inside));
-        if entering <= -sound {
+        let supersonic = supersonic_share(-entering / sound);
+        if supersonic >= 1.0 {
             return *inside;
         }
         let pressure = self.pressure.at(face.position, face.time);
@@ -94,7 +125,7 @@ impl BoundaryCondition for Pressure {
         };
         // Past the speed of sound nothing would hold the inflow back: it chokes.
         let velocity = along + entering.min((face.gas.gamma() * theta).sqrt()) * face.normal;
-        State::new(pressure / theta, velocity, pressure)
+        blend(State::new(pressure / theta, velocity, pressure), *inside, supersonic)
     }
 }
 

@@ -5,6 +5,7 @@ use glam::DVec2;
 use smallvec::SmallVec;
 
 use crate::geometry::Site;
+use crate::numerics::history::History;
 use crate::physics::{Conserved, Gas, Moments, VelocityGrid};
 use crate::simd::{Aligned, Simd};
 
@@ -172,6 +173,28 @@ pub(crate) struct KineticStages {
     pub next: Conserved,
     /// The flux through each face shared with a fluid cell, for that cell to use.
     pub handed_over: [Option<Conserved>; 4],
+}
+
+/// A kinetic cell's part in a steady solve. Its one running sum holds its rate of change, which the
+/// sweep turns into the change that the iteration tries.
+#[derive(Component, Default)]
+pub(crate) struct Trial {
+    /// How fast the sweep lets a change decay in it.
+    pub decay: f64,
+    /// The moments of its change, and whether that was cut back to keep its gas positive.
+    pub change: Conserved,
+    pub is_cut: bool,
+    /// Per side, what the sweep lost there per time: into the cell beyond, or what a boundary sends
+    /// back into this one.
+    pub returned: [Conserved; 4],
+    /// Its largest stress or heat flux after the sweep, in units of its own gas.
+    pub departure: f64,
+    /// The moments that the last iteration left, and how far it moved their stress and heat flux.
+    pub moments: Moments,
+    pub moved: f64,
+    pub history: History,
+    /// Its distribution in the best state of a solve that is in trouble.
+    pub best: Option<Aligned>,
 }
 
 /// A distribution that kinetic stencils read but that is not solved for here: the Maxwellian of a

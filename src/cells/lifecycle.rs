@@ -13,17 +13,18 @@ pub(crate) struct Blueprint {
     pub passes: usize,
     /// Whether any system adds sources. Cells do without the component until one does.
     pub sources: bool,
+    pub is_steady: bool,
     workspace: Workspace,
 }
 
 impl Blueprint {
-    pub fn new(physics: &Physics, passes: usize) -> Self {
-        Self { passes, sources: false, workspace: Workspace::new(&physics.velocities) }
+    pub fn new(physics: &Physics, passes: usize, is_steady: bool) -> Self {
+        Self { passes, sources: false, is_steady, workspace: Workspace::new(&physics.velocities) }
     }
 }
 
 type FluidParts = (Fluid, FluidState, (FluidSum<0>, FluidSum<1>, FluidSum<2>), LateSums);
-type KineticParts = (Kinetic, KineticState, KineticStages);
+type KineticParts = (Kinetic, KineticState, KineticStages, Trial);
 /// Every component that the solver itself puts on a cell.
 pub(crate) type OwnParts =
     (Cell, RegimeRequest, Calm, FluidParts, KineticParts, Buffer, Source, Settled);
@@ -35,7 +36,7 @@ fn fluid_parts(conserved: Conserved, passes: usize) -> FluidParts {
 
 /// Spawns fluid cells at these sites, with the gas that `conserved` gives for their centres.
 pub(crate) fn spawn(world: &mut World, sites: &[Site], conserved: impl Fn(DVec2) -> Conserved) {
-    let &Blueprint { passes, sources, .. } = world.resource();
+    let &Blueprint { passes, sources, is_steady, .. } = world.resource();
     world.resource_scope(|world, grid: Mut<Grid>| {
         let cells = sites.iter().map(|&site| grid.cell(site));
         let parts = cells.map(|cell| {
@@ -45,6 +46,9 @@ pub(crate) fn spawn(world: &mut World, sites: &[Site], conserved: impl Fn(DVec2)
             true => world.spawn_batch(parts.map(|parts| (parts, Source::default()))).collect(),
             false => world.spawn_batch(parts).collect(),
         };
+        if is_steady {
+            world.insert_batch(entities.iter().map(|&entity| (entity, Settled(Conserved::ZERO))));
+        }
         let mut index = world.resource_mut::<CellIndex>();
         index.fluid_cells += sites.len();
         for (&site, entity) in sites.iter().zip(entities) {
@@ -114,6 +118,9 @@ pub(crate) fn switch(world: &mut World, site: Site) {
             stages,
             Calm(0),
         ));
+        if world.resource::<Blueprint>().is_steady {
+            world.entity_mut(entity).insert(Trial::default());
+        }
     } else {
         world
             .entity_mut(entity)

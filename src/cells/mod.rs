@@ -9,7 +9,7 @@ mod states;
 
 pub(crate) use components::{
     Buffer, Calm, FaceDistributions, FaceLoad, FaceNumber, FluidSum, KineticStages, LateSums, Load,
-    Settled,
+    Settled, Trial,
 };
 pub use components::{
     Fluid, FluidState, Kinetic, KineticState, Physics, Regime, RegimeRequest, Source,

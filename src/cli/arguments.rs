@@ -15,7 +15,7 @@ use super::{Console, Fault};
 #[command(
     name = "rarefy",
     version,
-    after_help = "Start with `rarefy run cylinder`.\nExit status: 0 done, 1 the run failed, 2 bad input, 130 or the signal itself if interrupted."
+    after_help = "Start with `rarefy run cylinder`.\nExit status: 0 done, 1 the run failed or stalled, 2 bad input, 130 or the signal itself if interrupted."
 )]
 pub struct Arguments {
     #[command(subcommand)]
@@ -46,7 +46,7 @@ pub enum Command {
         job: Job,
         #[command(flatten)]
         mode: ModeChoice,
-        /// End after this many steps, counted from the start of the scene, with all the output
+        /// End after this many steps or iterations, counted from the start of the scene, with all the output
         #[arg(long, value_name = "N")]
         max_steps: Option<u64>,
         /// Continue from the checkpoint in the output folder
@@ -101,6 +101,9 @@ pub struct SceneArguments {
     /// A .ron file, or the name of a built-in scene
     #[arg(value_hint = ValueHint::FilePath)]
     pub scene: PathBuf,
+    /// Solve for the steady state directly, as `solver: Steady` does
+    #[arg(long)]
+    steady: bool,
     /// Override a field with a RON value, as in --set gas.knudsen=1e-2
     #[arg(long = "set", value_name = "PATH=VALUE", value_parser = assignment)]
     overrides: Vec<(String, String)>,
@@ -126,9 +129,9 @@ pub struct Job {
 
 #[derive(Args)]
 pub struct Study {
-    /// What to refine
-    #[arg(long = "in", value_enum, default_value_t = Refine::Time)]
-    pub refine: Refine,
+    /// What to refine [default: time, or space for a steady solve]
+    #[arg(long = "in", value_enum)]
+    pub refine: Option<Refine>,
     /// How many runs, each twice as fine as the last [default: 5 in time, 4 in space]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(3..=12))]
     pub levels: Option<u32>,
@@ -157,6 +160,9 @@ impl SceneArguments {
     pub fn load(&self, ranks: &Ranks, mode: Option<Mode>) -> Result<Scene, Fault> {
         let mut scene = ranks.agree(Scene::load_with(&self.scene, self.overrides.clone()))?;
         scene.set_mode(mode.unwrap_or(scene.mode()));
+        if self.steady {
+            scene.set_steady();
+        }
         Ok(scene)
     }
 

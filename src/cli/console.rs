@@ -79,10 +79,15 @@ pub struct Progress<'a> {
     /// When and how far at the last report.
     reported: (Instant, f64),
     warnings_shown: usize,
+    /// Whether it has yet to say that a steady solve would be quicker than this march.
+    may_advise: bool,
 }
 
 impl<'a> Progress<'a> {
     const BAR_STEPS: f64 = 1000.0;
+    /// Either makes a march a long one.
+    const MANY_STEPS: u64 = 500;
+    const LONG: Duration = Duration::from_secs(5);
 
     pub fn new(console: &'a Console, simulation: &Simulation, max_steps: Option<u64>) -> Self {
         let bar = (console.speaks && !console.quiet && stderr().is_terminal()).then(|| {
@@ -90,9 +95,11 @@ impl<'a> Progress<'a> {
                 .unwrap_or_else(|_| ProgressStyle::default_bar());
             ProgressBar::new(Self::BAR_STEPS as u64).with_style(style)
         });
+        let scene = simulation.scene();
+        let may_advise = !console.quiet && scene.time.steady.is_some() && !scene.solver.is_steady();
         let start = (Instant::now(), share_done(simulation, max_steps));
         let mut progress =
-            Self { console, bar, max_steps, start, reported: start, warnings_shown: 0 };
+            Self { console, bar, max_steps, start, reported: start, warnings_shown: 0, may_advise };
         progress.update(simulation);
         progress
     }
@@ -100,10 +107,12 @@ impl<'a> Progress<'a> {
     pub fn update(&mut self, simulation: &Simulation) {
         for warning in simulation.warnings().skip(self.warnings_shown) {
             self.warnings_shown += 1;
-            match &self.bar {
-                Some(bar) => bar.suspend(|| self.console.complain("warning", warning)),
-                None => self.console.complain("warning", warning),
-            }
+            self.complain("warning", warning);
+        }
+        let is_long =
+            simulation.clock().steps() >= Self::MANY_STEPS || self.start.0.elapsed() > Self::LONG;
+        if is_long && std::mem::take(&mut self.may_advise) {
+            self.complain("note", "this run marches to its steady state; --steady solves for it directly, and far sooner");
         }
         let (done, waited) =
             (share_done(simulation, self.max_steps), self.reported.0.elapsed().as_secs_f64());
@@ -126,8 +135,22 @@ impl<'a> Progress<'a> {
         }
     }
 
+    fn complain(&self, label: &str, message: &str) {
+        match &self.bar {
+            Some(bar) => bar.suspend(|| self.console.complain(label, message)),
+            None => self.console.complain(label, message),
+        }
+    }
+
     fn describe(&self, simulation: &Simulation, done: f64) -> String {
         let statistics = simulation.statistics();
+        let kinetic = 100.0 * statistics.kinetic_fraction;
+        if let Some(tolerance) = simulation.scene().solver.tolerance() {
+            let (iteration, residual) = (statistics.iterations, statistics.residual.unwrap_or(1.0));
+            return format!(
+                "iteration {iteration}, residual {residual:.1e} of {tolerance:.0e} wanted, {kinetic:.1}% kinetic"
+            );
+        }
         let seconds = self.start.0.elapsed().as_secs_f64() * (1.0 - done) / (done - self.start.1);
         let left = Duration::try_from_secs_f64(seconds.min(1e12))
             .map_or("time unknown".into(), |left| format!("{:#}", HumanDuration(left)));
@@ -135,8 +158,7 @@ impl<'a> Progress<'a> {
             Some(residual) => (format!("at most {left}"), format!(", residual {residual:.1e}")),
             None => (left, String::new()),
         };
-        let (step, time, kinetic) =
-            (simulation.clock().steps(), simulation.time(), 100.0 * statistics.kinetic_fraction);
+        let (step, time) = (simulation.clock().steps(), simulation.time());
         format!(
             "{:3.0}%, {left} left, {kinetic:.1}% kinetic{residual}, step {step}, t = {time:.3e}",
             100.0 * done
@@ -152,5 +174,10 @@ impl Drop for Progress<'_> {
 
 fn share_done(simulation: &Simulation, max_steps: Option<u64>) -> f64 {
     let of_steps = max_steps.map_or(0.0, |most| simulation.clock().steps() as f64 / most as f64);
-    (simulation.time() / simulation.scene().time.end).max(of_steps).min(1.0)
+    let of_scene = match simulation.scene().solver.tolerance() {
+        // A residual falls about evenly in its logarithm.
+        Some(tolerance) => simulation.statistics().residual.unwrap_or(1.0).log(tolerance),
+        None => simulation.time() / simulation.scene().time.end,
+    };
+    of_scene.max(of_steps).min(1.0)
 }

@@ -5,13 +5,16 @@
 
 use std::ops::ControlFlow;
 
-use rarefy::scene::{self, Regimes, Step};
+use rarefy::scene::{self, Regimes, Solver, Step};
 use rarefy::{CellValues, Fields, Grid, Ranks, Regime, Scene};
 
 use super::arguments::{Job, Refine, Study};
 use super::console::Progress;
 use super::{Console, Fault, signals};
 use crate::output::{Convergence, Level, centers};
+
+/// The error that a steady solve leaves must not hide that of its cells.
+const STEADY_TOLERANCE: f64 = 1e-6;
 
 /// A finished run.
 struct Solution {
@@ -31,10 +34,17 @@ pub fn converge(
 ) -> Result<(), Fault> {
     signals::stop_requested();
     let derived = ranks.agree(job.builder(scene, ranks).check())?;
-    let in_time = study.refine == Refine::Time;
+    let is_steady = scene.solver.is_steady();
+    let refine = study.refine.unwrap_or(if is_steady { Refine::Space } else { Refine::Time });
+    let in_time = refine == Refine::Time;
+    if in_time && is_steady {
+        return Err(Fault::input(
+            "a steady solve has no time step to refine\n  hint: use --in space".into(),
+        ));
+    }
     let levels = study.levels.unwrap_or(if in_time { 5 } else { 4 });
     let scenes: Vec<Scene> =
-        (0..levels).map(|level| refined(scene, study.refine, derived.step, 1 << level)).collect();
+        (0..levels).map(|level| refined(scene, refine, derived.step, 1 << level)).collect();
     scenes.iter().try_for_each(|scene| ranks.agree(job.builder(scene, ranks).check()).map(drop))?;
     let folder = job.folder("_converge");
     let opened = ranks
@@ -43,11 +53,12 @@ pub fn converge(
         .transpose();
     let mut record = Fault::share(ranks, opened)?;
 
+    let scheme = format!("; the scheme has order {} in time", derived.order);
     console.tell(&format!(
-        "{}: {levels} runs, refined in {}; the scheme has order {} in time",
+        "{}: {levels} runs, refined in {}{}",
         job.title(scene),
         if in_time { "time" } else { "space" },
-        derived.order
+        if is_steady { "" } else { &scheme }
     ));
     if in_time && matches!(scene.regimes, Regimes::Adaptive { .. }) {
         console.complain("note", "adaptive regimes switch at other times in each run, which can hide the order; `Random` ones do not");
@@ -102,7 +113,9 @@ fn refined(base: &Scene, refine: Refine, step: f64, factor: usize) -> Scene {
     let even_step = Step::Fixed(
         scene.time.end / ((scene.time.end / step - 1e-6).ceil().max(1.0) * factor as f64),
     );
-    if refine == Refine::Time || matches!(scene.time.step, Step::Fixed(_)) {
+    if let Some(tolerance) = scene.solver.tolerance() {
+        scene.solver = Solver::steady_within(tolerance.min(STEADY_TOLERANCE));
+    } else if refine == Refine::Time || matches!(scene.time.step, Step::Fixed(_)) {
         scene.time.step = even_step;
     }
     if refine == Refine::Space {

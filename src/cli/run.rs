@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Instant;
 
-use rarefy::{Builder, Ranks, Scene, Simulation};
+use rarefy::{Builder, Error, Ranks, Scene, Simulation};
 
 use super::arguments::Job;
 use super::console::Progress;
@@ -73,7 +73,8 @@ pub fn run(
                 .with_note(&format!("the state is saved in {folder}; add --resume to continue")))
         }
         (Some(fault), Ok(())) => Err(fault.with_note(&format!(
-            "the last good state is in {folder}: last_good.csv, report.html and a checkpoint"
+            "the {} state is in {folder}: last_good.csv, report.html and a checkpoint",
+            if ending == Ending::Stalled { "best" } else { "last good" }
         ))),
         (None, saved) => {
             saved?;
@@ -124,8 +125,11 @@ fn interruption(simulation: &Simulation, wall_time: Option<WallTime>) -> Option<
     } else {
         return None;
     };
-    let (step, time) = (simulation.clock().steps(), simulation.time());
-    Some(Fault::interrupted(format!("at step {step}, t = {time:.6e}{why}")))
+    let place = match simulation.scene().solver.is_steady() {
+        true => format!("iteration {}", simulation.statistics().iterations),
+        false => format!("step {}, t = {:.6e}", simulation.clock().steps(), simulation.time()),
+    };
+    Some(Fault::interrupted(format!("at {place}{why}")))
 }
 
 fn solver_output(
@@ -200,7 +204,12 @@ impl Solver<'_> {
             self.seconds += started.elapsed().as_secs_f64();
             progress.update(simulation);
             if let Err(error) = stepped {
-                return Ok((Ending::Failed, Some(error.into())));
+                let is_stalled = matches!(error, Error::Stalled { .. });
+                self.steps += u64::from(is_stalled);
+                return Ok((
+                    if is_stalled { Ending::Stalled } else { Ending::Failed },
+                    Some(error.into()),
+                ));
             }
             self.steps += 1;
         }

@@ -26,6 +26,8 @@ pub struct Layer {
 #[derive(Clone)]
 pub struct Frame {
     pub time: f64,
+    /// Shown in place of the time.
+    pub caption: Option<&'static str>,
     /// Of the cells along x and along y, ascending: one more than there are cells.
     pub edges: [Vec<f64>; 2],
     pub length_unit: String,
@@ -103,7 +105,15 @@ impl Frame {
         layers: Vec<Layer>,
     ) -> Frame {
         let (length_unit, time_unit) = (self.length_unit.clone(), self.time_unit.clone());
-        Frame { time: self.time, edges, length_unit, time_unit, kinds, layers }
+        Frame {
+            time: self.time,
+            caption: self.caption,
+            edges,
+            length_unit,
+            time_unit,
+            kinds,
+            layers,
+        }
     }
 
     pub(super) fn cell_count(&self) -> usize {
@@ -156,6 +166,9 @@ impl Frame {
     }
 
     pub(super) fn time_label(&self) -> String {
+        if let Some(caption) = self.caption {
+            return caption.into();
+        }
         let time = super::numbers::significant(self.time, 5);
         format!("t = {time} {}", self.time_unit).trim_end().to_owned()
     }

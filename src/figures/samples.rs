@@ -10,6 +10,7 @@ pub fn frame(cells: (usize, usize), density: impl Fn(usize, usize) -> f64) -> Fr
     let count = cells.0 * cells.1;
     let values = (0..count).map(|cell| density(cell % cells.0, cell / cells.0)).collect();
     Frame {
+        caption: None,
         time: 0.5,
         edges: [cells.0, cells.1].map(|cells| equal_edges((0.0, cells as f64), cells)),
         length_unit: String::new(),

@@ -98,7 +98,7 @@ pub struct Grid {
     /// Per site, ghosts included, its width along each axis. Empty unless the grid is graded.
     pub(super) site_widths: [Vec<f64>; 2],
     cells: [usize; 2],
-    periodic: [bool; 2],
+    pub(crate) periodic: [bool; 2],
     /// Whether anything can vary along each axis.
     pub(crate) active: [bool; 2],
     /// From one site to the next along each axis.

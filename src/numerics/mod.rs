@@ -2,8 +2,12 @@
 
 pub(crate) mod cweno;
 pub(crate) mod euler_flux;
+pub(crate) mod history;
+pub(crate) mod implicit;
+pub(crate) mod least_squares;
 pub(crate) mod limiter;
 pub(crate) mod stability;
 pub(crate) mod stage_sum;
 pub(crate) mod tableau;
 pub(crate) mod transport;
+pub(crate) mod upwind;

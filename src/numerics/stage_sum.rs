@@ -103,3 +103,19 @@ fn kernel<I: Isa, const N: usize, const FINISH: bool>(
         }
     }
 }
+
+/// Writes the whole `rate` of change of `f`: `transport + frequency (target - f)`.
+pub(crate) fn whole_rate(
+    simd: Simd,
+    [transport, target, f]: [&[f64]; 3],
+    frequency: f64,
+    rate: &mut [f64],
+) {
+    vectorized!(simd, |isa| {
+        let terms = isa.chunks(transport).iter().zip(isa.chunks(target)).zip(isa.chunks(f));
+        for (rate, ((transport, target), f)) in isa.chunks_mut(rate).iter_mut().zip(terms) {
+            let gap = isa.load(target) - isa.load(f);
+            isa.store(gap.fma(isa.splat(frequency), isa.load(transport)), rate);
+        }
+    });
+}

@@ -54,8 +54,12 @@ pub fn read_frame(path: &Path, scene: &Scene) -> Written<Frame> {
         Regime::Kinetic => CellKind::Kinetic,
         _ => CellKind::Solid,
     };
+    // Those are from a march before it.
+    let is_snapshot =
+        path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"step_"));
     Ok(Frame {
         time,
+        caption: (scene.solver.is_steady() && !is_snapshot).then_some("steady solve"),
         edges,
         length_unit: unit(scene, "distance").into(),
         time_unit: unit(scene, "time").into(),
@@ -129,12 +133,14 @@ fn chart(scene: &Scene, (x, y): (&str, &str), series: Vec<Series>) -> Chart {
     }
 }
 
-/// The kinetic share first, then the totals and the loads. They have gaps where the table does, and
+/// The kinetic share first, then the totals, a solve's residual and the loads. They have gaps where the table does, and
 /// are empty if it cannot be read: the rest of the report is still worth having.
 fn history_charts(path: &Path, scene: &Scene) -> Vec<Chart> {
     let sheet = Sheet::open(path).ok().flatten();
     let names = sheet.as_ref().map_or(Vec::new(), |sheet| sheet.names.clone());
-    let time = names.iter().position(|name| name == "time");
+    let (along, abscissa) =
+        if scene.solver.is_steady() { ("step", "iteration") } else { ("time", "time") };
+    let time = names.iter().position(|name| name == along);
     let numbers = |row: Row| (0..names.len()).map(|k| row.number(k).unwrap_or(f64::NAN)).collect();
     let rows: Vec<Vec<f64>> = sheet.into_iter().flat_map(Sheet::rows).map(numbers).collect();
     let series = |name: &str, column: usize, first: usize| Series {
@@ -145,7 +151,7 @@ fn history_charts(path: &Path, scene: &Scene) -> Vec<Chart> {
         let column = names.iter().position(|name| name == quantity);
         chart(
             scene,
-            ("time", quantity),
+            (abscissa, quantity),
             column
                 .map(|column| series(&quantity.replace('_', " "), column, 0))
                 .into_iter()
@@ -157,9 +163,14 @@ fn history_charts(path: &Path, scene: &Scene) -> Vec<Chart> {
         let surfaces = names.iter().enumerate().filter_map(|(column, name)| {
             Some(series(name.strip_suffix(quantity)?.strip_suffix('_')?, column, 1))
         });
-        chart(scene, ("time", quantity), surfaces.collect())
+        chart(scene, (abscissa, quantity), surfaces.collect())
     });
-    totals.into_iter().chain(loads.into_iter().filter(|chart| !chart.series.is_empty())).collect()
+    let residual = names.iter().position(|name| name == "residual").map(|column| Chart {
+        log_y: true,
+        ..chart(scene, (abscissa, "residual"), vec![series("residual", column, 1)])
+    });
+    let loads = loads.into_iter().filter(|chart| !chart.series.is_empty());
+    totals.into_iter().chain(residual).chain(loads).collect()
 }
 
 fn wall_charts(walls: &WallPanels, scene: &Scene) -> Vec<Chart> {

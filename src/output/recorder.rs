@@ -139,13 +139,14 @@ impl Recorder {
     /// Writes whatever is due at the current step.
     pub fn record(&mut self, simulation: &Simulation) -> Written {
         let (step, due) = (simulation.clock().steps(), simulation.is_at_output_time());
-        let logged = if step.is_multiple_of(simulation.scene().output.history_steps) {
+        let is_solve = simulation.scene().solver.is_steady();
+        let logged = if is_solve || step.is_multiple_of(simulation.scene().output.history_steps) {
             self.log(simulation)
         } else {
             Ok(())
         };
-        // The start is always shown, but gets its table only if it is asked for.
-        let shown = if due || step == 0 {
+        // The start of a march is always shown, but gets its table only if it is asked for.
+        let shown = if due || (step == 0 && !is_solve) {
             self.write_state(simulation, Snapshot::at_step(step, simulation.time()), due)
         } else {
             Ok(())

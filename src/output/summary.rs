@@ -12,6 +12,7 @@ pub enum Ending {
     Steady,
     MaxSteps,
     Interrupted,
+    Stalled,
     Failed,
 }
 
@@ -41,6 +42,8 @@ pub struct Summary {
     pub ending: Ending,
     pub error: Option<String>,
     steps: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    iterations: Option<u64>,
     time: f64,
     cells: usize,
     gas_cells: usize,
@@ -78,6 +81,10 @@ impl Summary {
         let (statistics, derived, (columns, rows)) =
             (simulation.statistics(), simulation.derived(), simulation.grid().shape());
         let mut warnings: Vec<String> = simulation.warnings().map(String::from).collect();
+        let is_solve = simulation.scene().solver.is_steady();
+        if ending == Ending::MaxSteps && is_solve {
+            warnings.push("the solve reached --max-steps before its steady state, so this is not that state; add --resume".into());
+        }
         if ending == Ending::End && simulation.scene().time.steady.is_some() {
             warnings.push(
                 "the run reached `time.end` before its steady state; raise it and add --resume"
@@ -101,6 +108,7 @@ impl Summary {
             ending,
             error: error.map(String::from),
             steps: simulation.clock().steps(),
+            iterations: is_solve.then_some(statistics.iterations),
             time: simulation.time(),
             cells: columns * rows,
             gas_cells: derived.gas_cells,
@@ -132,9 +140,16 @@ impl Summary {
             Ending::Steady => "reached a steady state",
             Ending::MaxSteps => "stopped at the step limit",
             Ending::Interrupted => "was interrupted",
+            Ending::Stalled => "stalled",
             Ending::Failed => "failed",
         };
-        format!("{how} at t = {:.4e} after {} steps", self.time, self.steps)
+        match self.iterations {
+            Some(count) => format!(
+                "{how} after {count} iterations, with a residual of {:.1e}",
+                self.residual.unwrap_or(1.0)
+            ),
+            None => format!("{how} at t = {:.4e} after {} steps", self.time, self.steps),
+        }
     }
 
     fn kinetic_share(&self) -> String {

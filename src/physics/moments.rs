@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::{Conserved, VelocityGrid};
+use super::{Conserved, State, VelocityGrid};
 use crate::simd::{Isa, MOST_LANES, Vector, vectorized};
 
 /// A distribution that is never stored: `base + weight * rate`.
@@ -126,6 +126,26 @@ impl Moments {
         DVec2::new(self.weighted(1, 0).energy, self.weighted(0, 1).energy)
             - self.conserved().energy * velocity
             - work
+    }
+
+    /// The stress and the heat flux of gas in this `state`, over its pressure and thermal speed.
+    pub fn departures(&self, state: &State) -> [f64; 5] {
+        let ([xx, xy, yy], heat) =
+            (self.about(state.velocity), self.heat_flux(state.velocity) / state.theta().sqrt());
+        [xx - state.pressure, xy, yy - state.pressure, heat.x, heat.y]
+            .map(|value| value * state.pressure.recip())
+    }
+}
+
+impl std::ops::Add for Moments {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        let sum = |a: [[f64; 4]; 4], b: [[f64; 4]; 4]| {
+            std::array::from_fn(|m| std::array::from_fn(|n| a[m][n] + b[m][n]))
+        };
+        Self { g: sum(self.g, other.g), h: sum(self.h, other.h) }
     }
 }
 

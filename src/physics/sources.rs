@@ -31,14 +31,26 @@ pub(crate) fn kinetic_rate(
         }
         missing = total - Moments::second(grid, rate).conserved();
     }
+    add_to_maxwellian(grid, state, missing, workspace, rate);
+}
+
+/// Adds to `f` the change of the Maxwellian of `state`, to first order, that holds exactly this
+/// `change` of mass, momentum and energy.
+pub(crate) fn add_to_maxwellian(
+    grid: &VelocityGrid,
+    state: &State,
+    change: Conserved,
+    workspace: &mut Workspace,
+    f: &mut [f64],
+) {
     let (velocity, theta) = (state.velocity, state.theta());
-    let thermal = missing.energy - velocity.dot(missing.momentum - 0.5 * missing.mass * velocity);
+    let thermal = change.energy - velocity.dot(change.momentum - 0.5 * change.mass * velocity);
     let per_direction = 2.0 * thermal / (grid.parts + 1) as f64;
     let basis = &mut workspace.basis;
     basis.fit(grid, velocity, DVec2::splat(theta), 3);
-    let first = missing.momentum - missing.mass * velocity;
-    let series = basis.series_with(missing.mass, first, [per_direction, 0.0, per_direction]);
-    let (g, h) = rate.split_at_mut(grid.part_len());
+    let first = change.momentum - change.mass * velocity;
+    let series = basis.series_with(change.mass, first, [per_direction, 0.0, per_direction]);
+    let (g, h) = f.split_at_mut(grid.part_len());
     basis.add(grid, &series, g);
     if !h.is_empty() {
         let mut series = series.map(|row| row.map(|term| theta * term));

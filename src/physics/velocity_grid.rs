@@ -101,6 +101,12 @@ impl VelocityGrid {
         &self.axes[1].padded_nodes[..self.stride]
     }
 
+    /// The most nodes that an acceleration moves a molecule past, per time.
+    pub(crate) fn drift_rate(&self, acceleration: DVec2) -> f64 {
+        let narrowest = |axis: &Axis| axis.weights().iter().copied().fold(f64::INFINITY, f64::min);
+        (acceleration.abs() / DVec2::from(self.axes.each_ref().map(narrowest))).element_sum()
+    }
+
     pub(crate) fn new_distribution(&self) -> Aligned {
         Aligned::zeros_in(&self.distributions)
     }

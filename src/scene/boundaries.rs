@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Flow, Value, syntax};
 use crate::error::{Error, Result};
+use crate::geometry::Side;
 
 /// The four edges. Each is periodic unless given.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -20,6 +21,17 @@ pub struct Boundaries {
     pub bottom: Boundary,
     /// Highest y.
     pub top: Boundary,
+}
+
+impl Boundaries {
+    /// In the order of the sides.
+    pub(crate) const EDGES: [&str; 4] = ["left", "right", "bottom", "top"];
+
+    /// Each edge's side, name and condition.
+    pub(crate) fn by_side(&self) -> [(Side, &'static str, &Boundary); 4] {
+        let edges = [&self.left, &self.right, &self.bottom, &self.top];
+        Side::ALL.map(|side| (side, Self::EDGES[side.index()], edges[side.index()]))
+    }
 }
 
 /// What lies beyond an edge, or on an obstacle's surface.

@@ -12,6 +12,7 @@ mod obstacles;
 mod origin;
 mod output;
 mod regimes;
+mod solver;
 mod source;
 mod syntax;
 mod time;
@@ -25,6 +26,7 @@ pub use grid::{Grid, Refinement};
 pub use obstacles::{Obstacle, Shape};
 pub use output::{Line, Output, Point};
 pub use regimes::{Indicator, Mode, Regimes};
+pub use solver::Solver;
 pub use time::{Butcher, Coupling, Scheme, Step, Time};
 pub use value::Value;
 pub use velocities::Velocities;
@@ -53,7 +55,9 @@ pub struct Scene {
     /// The discrete velocities.
     #[serde(default)]
     pub velocities: Velocities,
-    /// The gas at the start. Later entries paint over earlier ones.
+    /// The gas at the start. Later entries paint over earlier ones. A steady solve needs none
+    /// where a boundary sets the pressure.
+    #[serde(default)]
     pub initial: Vec<Flow>,
     /// The four edges of the domain.
     #[serde(default)]
@@ -67,7 +71,11 @@ pub struct Scene {
     /// Which cells are kinetic.
     #[serde(default)]
     pub regimes: Regimes,
-    /// How far and how to step.
+    /// Whether to march in time or to solve for the steady state.
+    #[serde(default, skip_serializing_if = "Solver::is_transient")]
+    pub solver: Solver,
+    /// How far and how to step. A steady solve needs none of it, and has no end unless given one.
+    #[serde(default = "Time::endless", skip_serializing_if = "Time::is_absent")]
     pub time: Time,
     /// What to write, and when.
     #[serde(default)]
@@ -95,6 +103,7 @@ impl Scene {
             obstacles: Vec::new(),
             acceleration: None,
             regimes: Regimes::default(),
+            solver: Solver::default(),
             time: Time::until(end),
             output: Output::default(),
             origin: Origin::default(),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::built_in::SCENES;
 use super::origin::Origin;
 use super::syntax::options;
-use super::{Mode, Regimes, Scene};
+use super::{Mode, Regimes, Scene, Solver};
 use crate::error::{Error, Result};
 use crate::input;
 
@@ -64,12 +64,25 @@ impl Scene {
                 Mode::Fluid => (Regimes::Fluid, "Fluid"),
             };
             self.regimes = regimes;
-            // Keeps the text in step, so that errors still show their line.
-            if let Ok(spliced) = input::splice(&self.origin.text, "regimes", text) {
-                self.origin.text = spliced;
-            }
+            self.note_in_text("regimes", text);
         }
         self
+    }
+
+    /// Makes the scene a steady solve, as `--steady` does. One that is already keeps its settings.
+    pub fn set_steady(&mut self) -> &mut Self {
+        if !self.solver.is_steady() {
+            self.solver = Solver::steady();
+            self.note_in_text("solver", "Steady");
+        }
+        self
+    }
+
+    /// Keeps the text in step with a field, so that errors still show their line.
+    fn note_in_text(&mut self, field: &str, text: &str) {
+        if let Ok(spliced) = input::splice(&self.origin.text, field, text) {
+            self.origin.text = spliced;
+        }
     }
 
     /// Whether the scene is hybrid, fully kinetic or fully fluid.

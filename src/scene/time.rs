@@ -24,7 +24,16 @@ pub struct Time {
 }
 
 impl Time {
-    pub(super) fn until(end: f64) -> Self {
+    /// What a scene without the field has.
+    pub(super) fn endless() -> Self {
+        Self::until(f64::INFINITY)
+    }
+
+    pub(crate) fn is_absent(&self) -> bool {
+        *self == Self::endless()
+    }
+
+    pub(crate) fn until(end: f64) -> Self {
         Self {
             end,
             step: Step::default(),

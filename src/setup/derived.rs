@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::survey::Survey;
 use super::velocities::AxisRule;
-use super::{Budget, RegimePolicy, Speeds, Stepping, Warnings};
+use super::{Budget, Goal, RegimePolicy, Speeds, Stepping, Warnings};
 use crate::cells::Physics;
 use crate::error::bytes_text;
 use crate::geometry::Grid;
@@ -53,6 +53,8 @@ pub struct Derived {
     temperature: f64,
     prandtl: f64,
     end: f64,
+    /// If it is a steady solve.
+    tolerance: Option<f64>,
     stress_is_unresolved: bool,
 }
 
@@ -67,6 +69,7 @@ impl Derived {
     pub(super) fn new(
         (grid, physics, survey): (&Grid, &Physics, &Survey),
         (regimes, stepping, budget): (&RegimePolicy, &Stepping, &Budget),
+        goal: Option<&Goal>,
         rules: [AxisRule; 2],
         warnings: &mut Warnings,
     ) -> Self {
@@ -120,6 +123,7 @@ impl Derived {
             temperature: gas.temperature(&reference),
             prandtl: gas.prandtl(),
             end: stepping.end,
+            tolerance: goal.map(|goal| goal.tolerance),
             stress_is_unresolved: !stepping.is_stiffly_accurate()
                 && speeds
                     .collision_time
@@ -171,19 +175,23 @@ impl fmt::Display for Derived {
         if let Some((eta, delta)) = self.thresholds {
             row("switching", format!("eta {}, delta {}", n(eta), n(delta)))?;
         }
-        row(
-            "time step",
-            format!(
-                "{}   stable up to {}; about {:.0} steps",
-                n(self.step),
-                n(self.step_limit),
-                (self.end / self.step - 1e-9).ceil()
-            ),
-        )?;
-        row(
-            "scheme",
-            format!("order {} in time, by the coupled conditions up to order 3", self.order),
-        )?;
+        if let Some(tolerance) = self.tolerance {
+            row("solver", format!("steady, to a tolerance of {tolerance:e}"))?;
+        } else {
+            row(
+                "time step",
+                format!(
+                    "{}   stable up to {}; about {:.0} steps",
+                    n(self.step),
+                    n(self.step_limit),
+                    (self.end / self.step - 1e-9).ceil()
+                ),
+            )?;
+            row(
+                "scheme",
+                format!("order {} in time, by the coupled conditions up to order 3", self.order),
+            )?;
+        }
         if self.stress_is_unresolved {
             row("", "a step is many collision times: for stress and heat flux, use Ars443".into())?;
         }

@@ -2,6 +2,7 @@
 
 use glam::DVec2;
 
+use super::guess::first_guess;
 use super::rule::{Rule, interval};
 use super::values::{Check, FlowProfile, Inputs};
 use super::{Budget, refinement};
@@ -80,6 +81,10 @@ pub(crate) struct Initial(Vec<Entry>);
 
 impl Initial {
     pub(super) fn new(inputs: &mut Inputs, grid: &Grid) -> Result<Self> {
+        if inputs.scene.initial.is_empty() {
+            let flow = FlowProfile::uniform(first_guess(inputs)?);
+            return Ok(Self(vec![Entry { region: None, flow, checks: Vec::new() }]));
+        }
         let mut entries = Vec::new();
         for (number, flow) in inputs.scene.initial.iter().enumerate() {
             let field = format!("initial.{number}");

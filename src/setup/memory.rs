@@ -2,7 +2,9 @@
 
 use bevy_ecs::prelude::Resource;
 
+use crate::cells::Trial;
 use crate::error::{Error, Result, WHOLE_SCENE};
+use crate::numerics::history::MOST_COLUMNS;
 
 /// What any cell costs, with its share of the output. `cargo bench` measures it.
 pub(super) const CELL_BYTES: u64 = 500;
@@ -10,33 +12,64 @@ pub(super) const CELL_BYTES: u64 = 500;
 /// Each of several ranks also keeps an index and a state for the whole grid, and the root its fields.
 const SHARED_CELL_BYTES: u64 = 150;
 
+/// The steady solver keeps its correction for every cell on every rank.
+const CORRECTION_CELL_BYTES: u64 = 5500;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Work {
+    Marching { passes: usize },
+    Steady,
+}
+
 #[derive(Resource, Clone, Copy, Debug)]
 pub(crate) struct Budget {
     /// For one rank.
     limit: u64,
     ranks: u64,
     distribution_bytes: u64,
-    passes: u64,
+    work: Work,
+    /// The gas cells of all ranks.
+    whole_grid: u64,
 }
 
 impl Budget {
-    pub(super) fn new(limit: u64, ranks: usize, distribution_len: usize, passes: usize) -> Self {
+    pub(super) fn new(limit: u64, ranks: usize, distribution_len: usize, work: Work) -> Self {
         let distribution_bytes = (size_of::<f64>() * distribution_len + 128) as u64;
-        Self { limit, ranks: ranks as u64, distribution_bytes, passes: passes as u64 }
+        Self { limit, ranks: ranks as u64, distribution_bytes, work, whole_grid: 0 }
     }
 
-    /// For this many cells in all, this many of them kinetic.
+    pub(super) fn for_grid(self, gas_cells: usize) -> Self {
+        Self { whole_grid: gas_cells as u64, ..self }
+    }
+
+    /// For one process with this many cells, this many of them kinetic.
     pub fn bytes(&self, cells: usize, kinetic: usize) -> u64 {
+        self.shared_out(cells, kinetic) + self.correction(self.whole_grid)
+    }
+
+    fn shared_out(&self, cells: usize, kinetic: usize) -> u64 {
+        let (distributions, rest) = match self.work {
+            Work::Marching { passes } => (passes as u64 + 1, 0),
+            // The gas, its rate and its best state, and the mixing's columns in single precision.
+            Work::Steady => (3 + MOST_COLUMNS as u64 / 2, size_of::<Trial>() as u64),
+        };
         let buffers = (cells - kinetic).min(2 * kinetic) as u64;
         CELL_BYTES * cells as u64
-            + self.distribution_bytes * ((self.passes + 1) * kinetic as u64 + buffers)
+            + (self.distribution_bytes * distributions + rest) * kinetic as u64
+            + self.distribution_bytes * buffers
+    }
+
+    fn correction(&self, cells: u64) -> u64 {
+        if matches!(self.work, Work::Steady) { CORRECTION_CELL_BYTES * cells } else { 0 }
     }
 
     pub(super) fn admit_scene(&self, cells: usize, kinetic_share: f64) -> Result<()> {
         let on_every_rank = if self.ranks > 1 { SHARED_CELL_BYTES * cells as u64 } else { 0 };
         self.admit(
             WHOLE_SCENE,
-            self.bytes(cells, (kinetic_share * cells as f64) as usize) / self.ranks + on_every_rank,
+            self.shared_out(cells, (kinetic_share * cells as f64) as usize) / self.ranks
+                + on_every_rank
+                + self.correction(cells as u64),
         )
     }
 

@@ -2,16 +2,18 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::memory::Work;
 use super::rule::{Rule, require};
 use super::survey::Survey;
 use super::values::{Inputs, sample_times};
 use super::velocities::{self, AxisRule};
-use super::{Budget, Derived, Initial, RegimePolicy, Registry, Stepping, Surfaces, Warnings};
+use super::{Budget, Derived, Goal, Initial, RegimePolicy, Registry, Stepping, Surfaces, Warnings};
 use super::{domain, fit, gas, output, scheme, surfaces};
 use crate::boundary::Profile;
 use crate::cells::Physics;
-use crate::error::Result;
+use crate::error::{InputError, Result};
 use crate::geometry::Grid;
+use crate::numerics::tableau::Tableau;
 use crate::physics::{Gas, VelocityGrid};
 use crate::scene::Scene;
 use crate::simd::Simd;
@@ -28,8 +30,8 @@ pub(crate) struct Context<'a> {
 }
 
 impl Context<'_> {
-    fn budget(&self, distribution_len: usize, passes: usize) -> Budget {
-        Budget::new(self.memory_limit, self.ranks, distribution_len, passes)
+    fn budget(&self, distribution_len: usize, work: Work) -> Budget {
+        Budget::new(self.memory_limit, self.ranks, distribution_len, work)
     }
 }
 
@@ -50,6 +52,8 @@ pub(crate) struct Problem {
     pub acceleration: Option<[Profile; 2]>,
     pub regimes: RegimePolicy,
     pub stepping: Stepping,
+    /// If it is solved for its steady state.
+    pub goal: Option<Goal>,
     pub budget: Budget,
     pub warnings: Warnings,
     pub derived: Derived,
@@ -64,10 +68,15 @@ impl Problem {
 
     fn unexplained(scene: &Scene, context: &Context) -> Result<Self> {
         let gas = gas::resolve(scene)?;
-        let mut grid = domain::empty_grid(scene, &context.budget(0, 0))?;
-        require("time.end", scene.time.end, Rule::Positive)?;
-        let tableau = scheme::tableau(&scene.time.scheme)?;
-        let passes = tableau.passes().len();
+        let mut grid = domain::empty_grid(scene, &context.budget(0, Work::Marching { passes: 0 }))?;
+        // In a steady solve the clock stands still, and a step has one stage.
+        let (end, tableau, work) = if scene.solver.is_steady() {
+            (0.0, Tableau::ars111(), Work::Steady)
+        } else {
+            let (end, tableau) = (end_of(scene)?, scheme::tableau(&scene.time.scheme)?);
+            let passes = tableau.passes().len();
+            (end, tableau, Work::Marching { passes })
+        };
         let mut inputs = Inputs::new(scene, gas.gas_constant());
         let initial = Initial::new(&mut inputs, &grid)?;
         // There `t` is just zero.
@@ -79,10 +88,12 @@ impl Problem {
             .map(|pair| inputs.pair("acceleration", pair, &mut acceleration_checks))
             .transpose()?;
         let plan = surfaces::Plan::new(&mut inputs, &grid, context.registry)?;
-        refuse_if_far_too_large(scene, context, (&grid, &gas, &initial), passes)?;
+        refuse_if_far_too_large(scene, context, (&grid, &gas, &initial), work)?;
 
-        let horizon = context.choices.map_or(scene.time.end, |choices| choices.horizon);
-        let surfaces = plan.carve(&mut grid, sample_times(scene.time.end, inputs.uses_time))?;
+        // A steady solve has looked no time ahead, and needs to look at none.
+        let kept_horizon = context.choices.map(|choices| choices.horizon);
+        let horizon = kept_horizon.filter(|&kept| kept > 0.0 && end > 0.0).unwrap_or(end);
+        let surfaces = plan.carve(&mut grid, sample_times(end, inputs.uses_time))?;
         let mut survey = Survey::of_initial(&grid, &gas, &initial, grid.gas_sites(grid.sites()))?;
         survey.add_boundaries(
             &grid,
@@ -111,15 +122,18 @@ impl Problem {
             fit::check_fit(&grid, &physics, &survey, &surfaces, &mut warnings)?;
         }
         let stepping = Stepping::new(scene, &tableau, (&grid, &physics), &survey, horizon)?;
-        if inputs.uses_time && scene.time.steady.is_some() {
+        if inputs.uses_time && stepping.steady.is_some() {
             warnings.add("steady", || "the scene varies in time, so `time.steady` may end the run in a lull, before a later change".into());
         }
+        let goal = Goal::new(scene, &grid, &physics.gas, &survey, inputs.uses_time)?;
         output::check(scene, &grid)?;
-        let budget = context.budget(physics.velocities.distribution_len(), passes);
+        let budget =
+            context.budget(physics.velocities.distribution_len(), work).for_grid(survey.cells);
         budget.admit_scene(survey.cells, regimes.share_at_start())?;
         let derived = Derived::new(
             (&grid, &physics, &survey),
             (&regimes, &stepping, &budget),
+            goal.as_ref(),
             axis_rules,
             &mut warnings,
         );
@@ -133,12 +147,23 @@ impl Problem {
             acceleration,
             regimes,
             stepping,
+            goal,
             budget,
             warnings,
             derived,
             data_checksum,
         })
     }
+}
+
+fn end_of(scene: &Scene) -> Result<f64> {
+    if scene.time.is_absent() {
+        let error = InputError::new("", "the field `time` is missing");
+        return Err(error
+            .hint("add `time: (end: ...)` to march, or `solver: Steady` for the steady state")
+            .into());
+    }
+    require("time.end", scene.time.end, Rule::Positive)
 }
 
 fn physics(gas: Gas, rules: [AxisRule; 2], simd: Simd, survey: &Survey) -> Physics {
@@ -152,7 +177,7 @@ fn refuse_if_far_too_large(
     scene: &Scene,
     context: &Context,
     (grid, gas, initial): (&Grid, &Gas, &Initial),
-    passes: usize,
+    work: Work,
 ) -> Result<()> {
     const SAMPLES: usize = 256;
     let (columns, rows) = grid.shape();
@@ -169,10 +194,10 @@ fn refuse_if_far_too_large(
         initial,
         sample.filter(|&site| initial.check(grid, site).is_ok()),
     ) else {
-        return context.budget(0, passes).admit_scene(columns * rows, 0.0);
+        return context.budget(0, work).admit_scene(columns * rows, 0.0);
     };
     let physics =
         physics(gas.clone(), velocities::choose(scene, grid, gas, &survey)?, context.simd, &survey);
     let share = RegimePolicy::new(scene, &survey)?.share_at_start();
-    context.budget(physics.velocities.distribution_len(), passes).admit_scene(columns * rows, share)
+    context.budget(physics.velocities.distribution_len(), work).admit_scene(columns * rows, share)
 }

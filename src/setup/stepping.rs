@@ -11,7 +11,7 @@ use crate::error::{InputError, Result};
 use crate::geometry::Grid;
 use crate::numerics::stability::Stability;
 use crate::numerics::tableau::{Pass, Tableau};
-use crate::scene::{Coupling, Regimes, Scene, Step};
+use crate::scene::{Coupling, Regimes, Scene, Step, Time};
 
 const MOST_SNAPSHOTS: f64 = 100_000.0;
 /// Of the linear limit. Only the outermost nodes, which hold next to no gas, move that fast.
@@ -70,7 +70,9 @@ impl Stepping {
         survey: &Survey,
         horizon: f64,
     ) -> Result<Self> {
-        let (time, output, axes) = (&scene.time, &scene.output, &physics.velocities.axes);
+        let unused = Time::until(0.0);
+        let time = if scene.solver.is_steady() { &unused } else { &scene.time };
+        let (output, axes) = (&scene.output, &physics.velocities.axes);
         let fixed = match time.step {
             Step::Auto => None,
             Step::Fixed(dt) => Some(require("time.step", dt, Rule::Positive)?),
@@ -96,12 +98,8 @@ impl Stepping {
             )
             .into());
         }
-        let narrowest = DVec2::from(
-            axes.each_ref()
-                .map(|axis| axis.weights().iter().copied().fold(f64::INFINITY, f64::min)),
-        );
         let fastest = DVec2::from(axes.each_ref().map(|axis| axis.fastest()));
-        let in_velocity = (survey.acceleration / narrowest).element_sum();
+        let in_velocity = physics.velocities.drift_rate(survey.acceleration);
         let node_rate = grid.highest_crossing_rate(fastest) + in_velocity;
         let node_rate_at_walls = grid.highest_crossing_rate(
             fastest / DVec2::from(survey.wall_gaps.map(share_between_walls)),
@@ -125,6 +123,7 @@ impl Stepping {
             output_every: output.every,
         };
         if scene.regimes != Regimes::Fluid
+            && !scene.solver.is_steady()
             && stepping.stability.kinetic_step(node_rate, survey.collision_time.min)
                 < 1e-4 / node_rate
         {

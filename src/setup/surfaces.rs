@@ -11,9 +11,7 @@ use crate::boundary::{self, BoundaryCondition, Face};
 use crate::error::{InputError, Result};
 use crate::geometry::{BoundaryFace, Grid, Outline, Panel, Side, panels};
 use crate::physics::Gas;
-use crate::scene::Boundary;
-
-const EDGES: [&str; 4] = ["left", "right", "bottom", "top"];
+use crate::scene::{Boundaries, Boundary};
 
 /// An edge, a segment of one, or an obstacle.
 pub(crate) struct Surface {
@@ -61,14 +59,8 @@ pub(super) struct Plan(Vec<Surface>);
 impl Plan {
     pub fn new(inputs: &mut Inputs, grid: &Grid, registry: &Registry) -> Result<Self> {
         let (scene, [low, high]) = (inputs.scene, grid.corners());
-        let edges = &scene.boundaries;
         let mut surfaces = Vec::new();
-        for ((edge, side), boundary) in EDGES.into_iter().zip(Side::ALL).zip([
-            &edges.left,
-            &edges.right,
-            &edges.bottom,
-            &edges.top,
-        ]) {
+        for (side, edge, boundary) in scene.boundaries.by_side() {
             let (field, along) = (format!("boundaries.{edge}"), 1 - side.axis);
             let whole = (low[along], high[along]);
             let mut parts = Vec::new();
@@ -166,7 +158,7 @@ impl Plan {
         );
         if let Some((side, along)) = uncovered {
             let error = InputError::new(
-                format!("boundaries.{}", EDGES[side.index()]),
+                format!("boundaries.{}", Boundaries::EDGES[side.index()]),
                 format!("no segment covers the face at {along:.6}"),
             );
             return Err(error

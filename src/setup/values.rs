@@ -55,6 +55,11 @@ pub(super) struct FlowProfile {
 }
 
 impl FlowProfile {
+    pub fn uniform(state: State) -> Self {
+        let scalars = [Some(state.density.into()), Some(state.pressure.into()), None];
+        Self { scalars, velocity: state.velocity.to_array().map(Profile::from), gas_constant: 1.0 }
+    }
+
     pub fn state(&self, position: DVec2, time: f64) -> State {
         let velocity = Profile::pair_at(&self.velocity, position, time);
         let at = |profile: &Profile| profile.at(position, time);

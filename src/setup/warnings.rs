@@ -19,6 +19,10 @@ impl Warnings {
         }
     }
 
+    pub fn append(&mut self, others: Self) {
+        others.0.into_iter().for_each(|(topic, message)| self.add(topic, || message));
+    }
+
     pub fn messages(&self) -> impl Iterator<Item = &str> {
         self.0.iter().map(|(_, message)| message.as_str())
     }

@@ -104,7 +104,7 @@ impl Builder {
     }
 
     /// Starts from a checkpoint of this scene rather than from its initial state. The scene may
-    /// differ in its name, its output, and when it ends.
+    /// differ in its name, its output, its solver, and when it ends.
     pub fn resume(self, checkpoint: impl Into<PathBuf>) -> Self {
         Self { checkpoint: Some(checkpoint.into()), ..self }
     }

@@ -13,9 +13,7 @@ use crate::geometry::Site;
 use crate::input::nearest;
 use crate::physics::State;
 use crate::setup::Surfaces;
-use crate::systems::{
-    OutsideWrites, OwnIndicator, Slots, Stage, StageSet, Steadiness, Step, StepSet,
-};
+use crate::systems::{OutsideWrites, OwnIndicator, Slots, Stage, StageSet, Step, StepSet};
 
 impl Simulation {
     /// Puts equilibrium gas in the cell in this column and row. Its regime stays.
@@ -26,7 +24,7 @@ impl Simulation {
                 "cell {cell:?} needs a positive density and pressure and a finite velocity, not {state:?}"
             )));
         }
-        self.world.insert_resource(Steadiness::default());
+        self.unsettle();
         let Some(entity) = self.entity(cell) else { return Ok(()) };
         let conserved = self.physics().gas.conserved(&state);
         let world = self.world_mut();
@@ -56,7 +54,7 @@ impl Simulation {
                 .into());
         }
         *current = Arc::new(condition);
-        self.world.insert_resource(Steadiness::default());
+        self.unsettle();
         Ok(())
     }
 

@@ -5,6 +5,7 @@ use super::Simulation;
 impl Simulation {
     /// One row of `history.csv`, as names and values: the step, the time, the totals, the kinetic
     /// share and the last step's size, then each wall's loads and each open boundary's flows.
+    /// A steady solve adds its residual.
     pub fn history_row(&self) -> Vec<(String, f64)> {
         let (clock, totals) = (self.clock(), self.totals());
         let general = [
@@ -15,7 +16,7 @@ impl Simulation {
             ("momentum_y", totals.momentum.y),
             ("energy", totals.energy),
             ("kinetic_fraction", self.statistics().kinetic_fraction),
-            ("dt", clock.dt()),
+            ("dt", clock.dt),
         ];
         let mut row: Vec<(String, f64)> = general.map(|(name, value)| (name.into(), value)).into();
         for load in self.loads() {
@@ -31,6 +32,9 @@ impl Simulation {
             row.extend(
                 numbers.iter().map(|(what, value)| (format!("{}_{what}", load.name), *value)),
             );
+        }
+        if self.scene.solver.is_steady() {
+            row.push(("residual".into(), self.statistics().residual.unwrap_or(1.0)));
         }
         row
     }

@@ -4,11 +4,12 @@ use glam::DVec2;
 
 use super::Simulation;
 use crate::boundary::BoundaryKind;
-use crate::cells::{CellIndex, FaceLoad, Load, Partition};
+use crate::cells::Load;
 use crate::error::Result;
 use crate::geometry::Panel;
 use crate::physics::Conserved;
 use crate::setup::Surfaces;
+use crate::systems::loads::{self, Totals};
 
 /// The totals on one edge, segment or obstacle, per unit depth: means over the last step, and zero
 /// before the first. Times that step's size, they are exactly what the gas lost there.
@@ -104,17 +105,10 @@ impl PanelLoad {
 impl Simulation {
     /// The totals on each edge, segment and obstacle, in the scene's order.
     pub fn loads(&self) -> Vec<SurfaceLoad> {
-        let (grid, surfaces) = (self.grid(), &self.world.resource::<Surfaces>().0);
-        let mut totals = vec![(Conserved::ZERO, 0.0, 0.0); surfaces.len()];
-        for (face, load) in grid.faces.iter().zip(self.face_loads()) {
-            let ((flow, torque, work), area) = (&mut totals[face.surface], grid.face_area(face));
-            *flow += load.flux * area;
-            *torque +=
-                (face.position - surfaces[face.surface].center).perp_dot(load.flux.momentum) * area;
-            *work += load.work * area;
-        }
-        let named =
-            surfaces.iter().zip(totals).map(|(surface, (flow, torque, work))| SurfaceLoad {
+        let (surfaces, totals) =
+            (&self.world.resource::<Surfaces>().0, loads::by_surface(&self.world));
+        let named = surfaces.iter().zip(totals).map(|(surface, Totals { flow, torque, work })| {
+            SurfaceLoad {
                 name: surface.name.clone(),
                 kind: surface.condition.kind(),
                 mass_flow: flow.mass,
@@ -122,15 +116,18 @@ impl Simulation {
                 torque,
                 energy_flow: flow.energy,
                 heat: flow.energy - work,
-            });
+            }
+        });
         named.collect()
     }
 
     /// The loads along a named edge, segment or obstacle. A panel is one cell face where the
     /// surface follows the grid, and a few stair steps where it does not.
     pub fn panel_loads(&self, name: &str) -> Result<Vec<PanelLoad>> {
-        let (surface, loads) =
-            (&self.world.resource::<Surfaces>().0[self.surface_number(name)?], self.face_loads());
+        let (surface, loads) = (
+            &self.world.resource::<Surfaces>().0[self.surface_number(name)?],
+            loads::by_face(&self.world),
+        );
         Ok(surface.panels.iter().map(|panel| self.panel_load(panel, &loads)).collect())
     }
 
@@ -167,18 +164,5 @@ impl Simulation {
             slip: slip / total_weight,
             temperature_jump: temperature_jump / total_weight,
         }
-    }
-
-    /// Of every boundary face, from the rank that has its cell.
-    pub(super) fn face_loads(&self) -> Vec<Load> {
-        let (partition, entities) =
-            (self.world.resource::<Partition>(), &self.world.resource::<CellIndex>().faces);
-        let own =
-            self.grid().faces.iter().zip(entities).filter(|(face, _)| partition.owns(face.site));
-        let own: Vec<_> = own
-            .filter_map(|(_, &entity)| self.world.get::<FaceLoad>(entity))
-            .map(|load| load.last.to_array())
-            .collect();
-        self.ranks().all_gather(&own).into_iter().map(Load::from_array).collect()
     }
 }

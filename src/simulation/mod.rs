@@ -17,14 +17,15 @@ pub use fields::{CellValues, Fields};
 pub use loads::{PanelLoad, SurfaceLoad};
 
 use crate::cells::{FluidState, KineticState, Physics};
-use crate::error::{Error, Result};
+use crate::error::{Error, InputError, Result};
 use crate::geometry::{Cell, Grid};
 use crate::physics::Conserved;
 use crate::ranks::{Ranks, sum_over_ranks};
 use crate::scene::Scene;
 use crate::setup::{Choices, Derived, Stepping, Warnings};
 use crate::systems::exchange::Post;
-use crate::systems::{Clock, Failure, Slots, Steadiness, Step, Tally, Trouble};
+use crate::systems::steady::Verdict;
+use crate::systems::{Clock, Failure, Slots, Steadiness, Step, Tally, Trouble, faults};
 use crate::workers::Workers;
 
 /// One problem being solved. It owns its world and its threads, and shares nothing with others.
@@ -54,13 +55,17 @@ pub struct Statistics {
     pub residual: Option<f64>,
     /// Whether that state has been reached.
     pub steady: bool,
+    /// How many of the steps were iterations of a steady solve.
+    pub iterations: u64,
     /// What this rank alone has sent to its neighbours' halos since it started.
     pub halo_bytes_sent: u64,
 }
 
 impl Simulation {
     /// Takes one step, even past the scene's end. On an error the time and each cell's mass,
-    /// momentum and energy are as before.
+    /// momentum and energy are as before, unless it is from [`StepSet::After`](crate::StepSet::After).
+    ///
+    /// In a steady solve a step is one iteration, and the time stands still.
     pub fn step(&mut self) -> Result<()> {
         self.step_towards(f64::INFINITY)
     }
@@ -73,9 +78,17 @@ impl Simulation {
         if self.has_reached(time) {
             return Ok(());
         }
+        if time.is_finite() && self.scene.solver.is_steady() {
+            let error = InputError::new(
+                "",
+                format!("a steady solve cannot advance to t = {time}, as its time stands still"),
+            );
+            return Err(error.hint("call `run`, or march with `solver: Transient`").into());
+        }
         Slots::settle(&mut self.world)?;
         self.world.resource_mut::<Clock>().goal = time;
-        self.world.resource::<Workers>().clone().install(|| self.world.run_schedule(Step));
+        let workers = self.world.resource::<Workers>().clone();
+        workers.install(|| faults::catching(&mut self.world, |world| world.run_schedule(Step)));
         // Nothing else drains the log of removed components, which would grow with every switch.
         self.world.clear_trackers();
         // A step that stopped before its stages must not leave its trouble to the next.
@@ -91,7 +104,8 @@ impl Simulation {
         Ok(())
     }
 
-    /// Steps until [`is_finished`](Self::is_finished).
+    /// Steps until [`is_finished`](Self::is_finished). A steady solve that cannot converge ends
+    /// with [`Error::Stalled`]; one that has converged is solved again, as its sources may have changed.
     pub fn run(&mut self) -> Result<()> {
         self.run_with(|_| ControlFlow::<()>::Continue(())).map(drop)
     }
@@ -102,6 +116,7 @@ impl Simulation {
         &mut self,
         mut observer: impl FnMut(&mut Self) -> ControlFlow<B>,
     ) -> Result<ControlFlow<B>> {
+        self.reopen_solve();
         while !self.is_finished() {
             self.step()?;
             if let stop @ ControlFlow::Break(_) = observer(self) {
@@ -118,10 +133,26 @@ impl Simulation {
 
     /// Whether the scene's end, or the steady state that it asks for, has been reached.
     pub fn is_finished(&self) -> bool {
-        self.has_reached(self.scene.time.end) || self.is_steady()
+        self.is_steady()
+            || (!self.scene.solver.is_steady() && self.has_reached(self.scene.time.end))
+    }
+
+    fn reopen_solve(&mut self) {
+        if let Some(mut verdict) = self.world.get_resource_mut::<Verdict>() {
+            verdict.is_steady = false;
+        }
+    }
+
+    /// After a change that what has been seen of the flow does not allow for.
+    fn unsettle(&mut self) {
+        self.world.insert_resource(Steadiness::default());
+        self.reopen_solve();
     }
 
     fn is_steady(&self) -> bool {
+        if let Some(verdict) = self.world.get_resource::<Verdict>() {
+            return verdict.is_steady;
+        }
         self.scene
             .time
             .steady
@@ -130,7 +161,8 @@ impl Simulation {
 
     /// Whether the time is one of the scene's output times. Steps land on each exactly.
     pub fn is_at_output_time(&self) -> bool {
-        self.world.resource::<Stepping>().is_output_time(self.time())
+        !self.scene.solver.is_steady()
+            && self.world.resource::<Stepping>().is_output_time(self.time())
     }
 
     /// The current time.
@@ -197,8 +229,12 @@ impl Simulation {
             }),
             regime_switches: tally.switches,
             limited_cells: tally.limited,
-            residual: self.world.resource::<Steadiness>().residual(),
+            residual: match self.world.get_resource::<Verdict>() {
+                Some(verdict) => verdict.error,
+                None => self.world.resource::<Steadiness>().residual(),
+            },
             steady: self.is_steady(),
+            iterations: tally.iterations,
             halo_bytes_sent: self.world.resource::<Post>().bytes_sent,
         }
     }

@@ -30,6 +30,7 @@ pub(super) fn empty(
         acceleration,
         regimes,
         stepping,
+        goal,
         budget,
         warnings,
         ..
@@ -43,7 +44,7 @@ pub(super) fn empty(
     let pinning = grid.faces.iter().filter(|face| {
         regimes.may_be_kinetic(&physics.gas) && surfaces.0[face.surface].condition.needs_kinetic()
     });
-    let mut blueprint = Blueprint::new(&physics, stepping.passes.len());
+    let mut blueprint = Blueprint::new(&physics, stepping.passes.len(), goal.is_some());
     blueprint.sources = acceleration.is_some();
 
     macro_rules! insert {
@@ -68,7 +69,8 @@ pub(super) fn empty(
         Tally::default(),
         Steadiness::default()
     );
-    systems::schedule::install(&mut world);
+    systems::schedule::install(&mut world, goal.is_some());
+    goal.into_iter().for_each(|goal| systems::steady::prepare(&mut world, goal));
     (world, initial)
 }
 

@@ -4,14 +4,14 @@ use bevy_ecs::prelude::*;
 
 use super::scratch::Scratch;
 use super::{Clock, FluidFluxes, Limited, Scratches, Trouble};
-use crate::boundary::{BoundaryKind, KineticFace, UNPHYSICAL};
+use crate::boundary::{self, BoundaryCondition, BoundaryKind, KineticFace, UNPHYSICAL};
 use crate::cells::{
     CellIndex, Distributions, FaceDistributions, FaceLoad, FaceNumber, Load, Partition, Physics,
     States,
 };
 use crate::geometry::{Grid, Side};
 use crate::numerics::transport::{self, Face};
-use crate::physics::{Moments, State, VelocityGrid};
+use crate::physics::{Moments, State, VelocityGrid, Workspace};
 use crate::setup::{Stepping, Surfaces};
 use crate::workers::{HEAVY, LIGHT, Workers};
 
@@ -74,7 +74,7 @@ pub(super) fn kinetic_faces(
             let (condition, view) = surfaces.at(face, &physics.gas, clock.time());
             let is_limited = limited.cells.contains(&face.site);
             if !is_limited || clock.pass == 0 {
-                let Scratch { workspace, spare: [spare, scratch, _], .. } =
+                let Scratch { workspace, spare: [spare, scratch, ..], .. } =
                     &mut *scratches.0.mine();
                 let (kind, first) = (condition.kind(), distributions.at(face.site));
                 let second = Some(grid.next(face.site, face.side.opposite()))
@@ -90,23 +90,10 @@ pub(super) fn kinetic_faces(
                     spare.fill(0.0);
                     interior = spare;
                 }
-                values.fill(0.0);
-                velocities.add_half(face.side.axis, !face.side.high, 1.0, interior, values);
-                let (axis, enters_negative, inside) =
-                    (face.side.axis, face.side.high, states.get(face.site));
-                let mut molecules = KineticFace {
-                    velocities,
-                    workspace,
-                    axis,
-                    enters_negative,
-                    inside,
-                    interior,
-                    values,
-                    scratch,
-                    fault: None,
-                };
-                condition.incoming(&view, &mut molecules);
-                if let Some(cause) = molecules.fault {
+                let arrival = Arrival { side: face.side, interior, inside: states.get(face.site) };
+                if let Some(cause) =
+                    arrival.meet(condition, &view, velocities, workspace, [values, scratch])
+                {
                     trouble.blame(number, cause);
                 }
                 match kind {
@@ -125,6 +112,43 @@ pub(super) fn kinetic_faces(
             }
         },
     );
+}
+
+/// The gas that comes up to a boundary face, on this `side` of its cell.
+pub(super) struct Arrival<'a> {
+    pub side: Side,
+    pub interior: &'a [f64],
+    pub inside: State,
+}
+
+impl Arrival<'_> {
+    /// Writes the `values` at the face: the molecules that arrive, and those that the condition
+    /// lets in. Returns the cause if it fails.
+    pub fn meet(
+        self,
+        condition: &dyn BoundaryCondition,
+        face: &boundary::Face,
+        velocities: &VelocityGrid,
+        workspace: &mut Workspace,
+        [values, scratch]: [&mut [f64]; 2],
+    ) -> Option<&'static str> {
+        let Self { side: Side { axis, high }, interior, inside } = self;
+        values.fill(0.0);
+        velocities.add_half(axis, !high, 1.0, interior, values);
+        let mut molecules = KineticFace {
+            velocities,
+            workspace,
+            axis,
+            enters_negative: high,
+            inside,
+            interior,
+            values,
+            scratch,
+            fault: None,
+        };
+        condition.incoming(face, &mut molecules);
+        molecules.fault
+    }
 }
 
 /// The distributions of the first two cells from a boundary face.

@@ -1,5 +1,8 @@
 //! Where a run is in time, and whether it can go on.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use bevy_ecs::prelude::*;
 
 use crate::error::Error;
@@ -19,6 +22,7 @@ pub struct Clock {
     pub(crate) into_step: f64,
     /// A time that the caller wants a step to land on.
     pub(crate) goal: f64,
+    pub(crate) is_dt_read: Arc<AtomicBool>,
 }
 
 impl Clock {
@@ -28,12 +32,21 @@ impl Clock {
         self.start + self.into_step
     }
 
-    /// The size of the step under way once it is chosen, and until then that of the last.
+    /// The size of the step under way once it is chosen, and until then that of the last. It is
+    /// zero in a steady solve, which warns if it is read.
     pub fn dt(&self) -> f64 {
+        // Parallel systems read it for every cell, and would contend for a store.
+        if !self.was_asked_for_dt() {
+            self.is_dt_read.store(true, Ordering::Relaxed);
+        }
         self.dt
     }
 
-    /// How many steps are complete.
+    pub(super) fn was_asked_for_dt(&self) -> bool {
+        self.is_dt_read.load(Ordering::Relaxed)
+    }
+
+    /// How many steps are complete. An iteration of a steady solve counts as one.
     pub fn steps(&self) -> u64 {
         self.steps
     }

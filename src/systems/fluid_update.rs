@@ -61,10 +61,7 @@ pub(super) fn update(
         pass: &stepping.passes[clock.pass],
         grid: &grid,
         common_step_over_size: grid.common_size().map(|size| clock.dt / size),
-        fluxes: [0, 1].map(|axis| {
-            let (values, first) = fluxes.across(axis);
-            Fluxes { values, first, stride: grid.stride[axis] }
-        }),
+        fluxes: Fluxes::along_each_axis(&fluxes, &grid),
     };
     let tables = cells.contiguous_iter_mut().expect("the solver's components are in tables");
     for (cells, gases, (a, b, c, late), sources) in tables {
@@ -97,6 +94,33 @@ struct Fluxes<'a> {
     /// The slot of the first, and the distance from a cell's low face to its high one.
     first: usize,
     stride: usize,
+}
+
+impl<'a> Fluxes<'a> {
+    fn along_each_axis(fluxes: &'a FluidFluxes, grid: &Grid) -> [Self; 2] {
+        [0, 1].map(|axis| {
+            let (values, first) = fluxes.across(axis);
+            Self { values, first, stride: grid.stride[axis] }
+        })
+    }
+}
+
+/// A fluid cell's rate of change, by the fluxes in place and its source.
+pub(super) fn rate(
+    grid: &Grid,
+    physics: &Physics,
+    fluxes: &FluidFluxes,
+    cell: &Cell,
+    gas: &Conserved,
+    source: Option<&Source>,
+) -> Conserved {
+    let ([along_x, along_y], per_size) =
+        (Fluxes::along_each_axis(fluxes, grid), grid.size(cell).recip());
+    let added =
+        source.map_or(Conserved::ZERO, |source| source_rate(&physics.velocities, source, gas));
+    net_inflow(along_x, cell.site(), per_size.x)
+        + net_inflow(along_y, cell.site(), per_size.y)
+        + added
 }
 
 struct Stage<'a> {
@@ -180,7 +204,11 @@ fn net_inflow(Fluxes { values, first, stride }: Fluxes, site: Site, dt_over_dx: 
     }
 }
 
-fn source_rate(velocities: &VelocityGrid, source: &Source, gas: &Conserved) -> Conserved {
+pub(super) fn source_rate(
+    velocities: &VelocityGrid,
+    source: &Source,
+    gas: &Conserved,
+) -> Conserved {
     let on_nodes = source
         .nodes
         .as_ref()

@@ -10,7 +10,9 @@ use bevy_ecs::prelude::*;
 use super::kinetic_faces::{KineticFaces, Stencils};
 use super::scratch::{Scratch, strip_bits};
 use super::{Clock, Limited, Scratches, Trouble};
-use crate::cells::{CellIndex, KineticStages, KineticState, Partition, Physics, Regime, Source};
+use crate::cells::{
+    CellIndex, KineticStages, KineticState, Partition, Physics, Regime, Source, Trial,
+};
 use crate::geometry::{Cell, Grid, Side, Site};
 use crate::numerics::stage_sum::{self, Terms};
 use crate::numerics::tableau::Pass;
@@ -20,6 +22,10 @@ use crate::setup::Stepping;
 use crate::simd::{LINE, prefetch};
 use crate::workers::{HEAVY, Workers, recycled};
 
+/// In crossings of a cell. A steady solve divides round-off by the collision time, and gas that
+/// collides this fast is far less viscous than the scheme itself.
+const LEAST_COLLISION_TIME: f64 = 1e-6;
+
 pub(super) struct Job<'a> {
     /// Sorts cells by strip, row and column.
     order: u64,
@@ -27,6 +33,8 @@ pub(super) struct Job<'a> {
     state: &'a KineticState,
     stages: &'a mut KineticStages,
     source: Option<&'a Source>,
+    /// In a steady solve.
+    trial: Option<&'a mut Trial>,
 }
 
 struct Sweep<'a> {
@@ -47,7 +55,13 @@ pub(super) fn update(
     (index, partition, limited): (Res<CellIndex>, Res<Partition>, Res<Limited>),
     (workers, scratches, trouble): (Res<Workers>, Res<Scratches>, Res<Trouble>),
     mut faces: KineticFaces,
-    mut cells: Query<(&Cell, &KineticState, &mut KineticStages, Option<&Source>)>,
+    mut cells: Query<(
+        &Cell,
+        &KineticState,
+        &mut KineticStages,
+        Option<&Source>,
+        Option<&mut Trial>,
+    )>,
     (mut spare_jobs, mut rates): (Local<Vec<Job<'static>>>, Local<Option<CrossingRates>>),
 ) {
     if index.kinetic_cells == 0 {
@@ -55,10 +69,11 @@ pub(super) fn update(
     }
     let bits = strip_bits(&physics);
     let mut jobs: Vec<Job> = std::mem::take(&mut *spare_jobs);
-    cells.iter_mut().for_each(|(cell, state, stages, source)| {
+    cells.iter_mut().for_each(|(cell, state, stages, source, trial)| {
         let (column, row) = (cell.index().0 as u64, cell.index().1 as u64);
         let order = (column >> bits) << 36 | row << 6 | column & ((1 << bits) - 1);
-        jobs.push(Job { order, site: cell.site(), state, stages: stages.into_inner(), source });
+        let (stages, trial) = (stages.into_inner(), trial.map(Mut::into_inner));
+        jobs.push(Job { order, site: cell.site(), state, stages, source, trial });
     });
     jobs.sort_unstable_by_key(|job| job.order);
 
@@ -101,7 +116,10 @@ impl<'a> Sweep<'a> {
             self.transport(job, own, next_top, scratch);
             std::mem::swap(&mut own, &mut next);
             self.add_sources(job, scratch);
-            self.finish_stage(job, scratch);
+            match job.trial.take() {
+                None => self.finish_stage(job, scratch),
+                Some(trial) => trial.decay = self.finish_rate(job, scratch),
+            }
         }
     }
 
@@ -173,7 +191,7 @@ impl<'a> Sweep<'a> {
         let (Physics { gas, velocities, .. }, Some(source)) = (self.physics, job.source) else {
             return;
         };
-        let [total_rate, rate, spare] = &mut scratch.spare;
+        let [total_rate, rate, spare, _] = &mut scratch.spare;
         let mut add = |rate: &[f64]| stage_sum::add(velocities.simd, total_rate, None, 1.0, rate);
         let total = source.rate + sources::force_rate(&job.state.conserved, source.acceleration);
         if total != Default::default() {
@@ -192,9 +210,34 @@ impl<'a> Sweep<'a> {
         }
     }
 
+    /// Adds collisions, and leaves the whole rate in the cell's one sum. Returns how fast they, and
+    /// any force, take molecules off a node.
+    fn finish_rate(&self, job: &mut Job, scratch: &mut Scratch) -> f64 {
+        let (Physics { gas, velocities, .. }, f) = (self.physics, job.state.distribution());
+        let ([rate, target, ..], state) = (&mut scratch.spare, gas.primitive(&job.state.conserved));
+        let size =
+            self.grid.common_size().unwrap_or_else(|| self.grid.size(&self.grid.cell(job.site)));
+        let crossing = self.grid.active_range(size).0 / state.theta().sqrt();
+        // The target's stress is taken a step ahead and implicitly, as a stage takes it. That moves
+        // no zero of the rate, and keeps stiff collisions from feeding on their own last stress.
+        let moments =
+            collisions::moments(gas, velocities, Advanced { base: f, weight: crossing, rate });
+        let colliding =
+            collisions::Stage { moments: &moments, state: &state, dt: crossing, diagonal: 1.0 };
+        collisions::target(gas, velocities, colliding, &mut scratch.workspace, target);
+        let frequency = gas.collision_time(&state).max(LEAST_COLLISION_TIME * crossing).recip();
+        stage_sum::whole_rate(
+            velocities.simd,
+            [rate, target, f],
+            frequency,
+            &mut job.stages.sums[0],
+        );
+        frequency + job.source.map_or(0.0, |source| velocities.drift_rate(source.acceleration))
+    }
+
     fn finish_stage(&self, job: &mut Job, scratch: &mut Scratch) {
         let (Physics { gas, velocities, .. }, pass) = (self.physics, self.pass);
-        let [rate, target, _] = &mut scratch.spare;
+        let [rate, target, ..] = &mut scratch.spare;
         let (stage, later) =
             job.stages.sums[self.clock.pass..].split_first_mut().expect("each pass has a sum");
         let start = (self.clock.pass == 0).then(|| job.state.distribution());

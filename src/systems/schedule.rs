@@ -51,7 +51,7 @@ pub enum StageSet {
     After,
 }
 
-pub(crate) fn install(world: &mut World) {
+pub(crate) fn install(world: &mut World, is_steady: bool) {
     use {StageSet as Stg, StepSet as Stp};
 
     let mut step = slots::schedule(Step);
@@ -82,9 +82,6 @@ pub(crate) fn install(world: &mut World) {
     step.add_systems((
         slots::own(Stp::Prepare, prepare.chain()),
         slots::own(Stp::Indicator, indicator::evaluate),
-        slots::own(Stp::RegimeSwitch, switch::switch_regimes),
-        slots::own(Stp::Timestep, (timestep::choose, watch::velocity_grid).chain()),
-        slots::own(Stp::Stages, (stages::run, steady::check.run_if(healthy)).chain()),
     ));
 
     let mut stage = slots::schedule(Stage);
@@ -101,25 +98,43 @@ pub(crate) fn install(world: &mut World) {
         )
             .chain(),
     );
-    let fluid = (
-        fluid_fluxes::compute,
-        coupling::share_fluxes,
-        boundaries::fluid_loads,
-        fluid_update::update,
-    );
+    let fluid_fluxes = (fluid_fluxes::compute, coupling::share_fluxes, boundaries::fluid_loads);
+    let transport = (frozen_fluxes::freeze, kinetic_update::update, fluid_fluxes.chain()).chain();
+    let moving = || not(resource_exists::<steady::SourcesAlone>);
     stage.add_systems((
-        slots::own(Stg::HaloExchange, exchange::states_and_distributions),
-        slots::own(Stg::BufferReconstruction, buffers::reconstruct),
-        slots::own(Stg::Boundaries, (boundaries::fluid_ghosts, boundaries::kinetic_faces).chain()),
-        slots::own(Stg::Sources, sources::reset),
+        slots::own(Stg::HaloExchange, exchange::states_and_distributions.run_if(moving())),
+        slots::own(Stg::BufferReconstruction, buffers::reconstruct.run_if(moving())),
         slots::own(
-            Stg::StageUpdate,
-            (frozen_fluxes::freeze, kinetic_update::update, fluid.chain()).chain(),
+            Stg::Boundaries,
+            (boundaries::fluid_ghosts, boundaries::kinetic_faces.run_if(moving())).chain(),
         ),
-        slots::own(Stg::Coupling, coupling::finish_kinetic_stage),
+        slots::own(Stg::Sources, sources::reset),
     ));
 
+    if is_steady {
+        // A step is one iteration, and its one stage only finds the rates.
+        step.add_systems((
+            slots::own(Stp::RegimeSwitch, (steady::regimes::hold, switch::switch_regimes).chain()),
+            slots::own(Stp::Stages, steady::iterate),
+        ));
+        stage.add_systems(slots::own(Stg::StageUpdate, transport.run_if(moving())));
+        world.add_schedule(steady::schedule());
+    } else {
+        step.add_systems((
+            slots::own(Stp::RegimeSwitch, switch::switch_regimes),
+            slots::own(
+                Stp::Timestep,
+                (timestep::choose, watch::velocity_grid.run_if(watch::is_due)).chain(),
+            ),
+            slots::own(Stp::Stages, (stages::run, steadiness::check.run_if(healthy)).chain()),
+        ));
+        stage.add_systems((
+            slots::own(Stg::StageUpdate, (transport, fluid_update::update).chain()),
+            slots::own(Stg::Coupling, coupling::finish_kinetic_stage),
+        ));
+    }
     world.add_schedule(step);
     world.add_schedule(stage);
     world.insert_resource(Slots::default());
+    faults::install(world);
 }

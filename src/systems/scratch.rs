@@ -20,7 +20,9 @@ pub(super) struct KeptFace {
 /// One thread's working memory.
 pub(crate) struct Scratch {
     pub workspace: Workspace,
-    pub spare: [Aligned; 3],
+    pub spare: [Aligned; 4],
+    /// For mixing, in a steady solve.
+    pub shifts: Vec<f32>,
     /// The last face across x, then the last across y in each column of the strip.
     pub(super) kept: Vec<KeptFace>,
 }
@@ -34,6 +36,7 @@ impl Scratches {
         Self(PerThread::new(workers, || Scratch {
             workspace: Workspace::new(velocities),
             spare: std::array::from_fn(|_| velocities.new_distribution()),
+            shifts: Vec::new(),
             kept: (0..=1 << strip_bits(physics))
                 .map(|_| KeptFace { site: None, values: velocities.new_distribution() })
                 .collect(),

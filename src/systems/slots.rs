@@ -9,6 +9,7 @@ use bevy_ecs::schedule::{
 };
 use bevy_ecs::system::ScheduleSystem;
 
+use super::faults;
 use crate::error::{InputError, Result};
 
 #[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
@@ -16,6 +17,9 @@ pub(crate) struct Step;
 
 #[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Stage;
+
+#[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Iteration;
 
 /// The systems added to a set by one call. The solver's own are turn 0.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
@@ -39,7 +43,7 @@ pub(super) fn own<M>(
     systems.in_set(Turn(set.intern(), 0)).in_set(set)
 }
 
-/// How many turns users have taken in each set.
+/// The last turn that users have taken in each set.
 #[derive(Resource, Default)]
 pub(crate) struct Slots(HashMap<InternedSystemSet, usize>);
 
@@ -52,11 +56,15 @@ impl Slots {
         systems: impl IntoScheduleConfigs<ScheduleSystem, M>,
     ) {
         let set = set.intern();
+        // Theirs, and then one to collect their failures.
         let turn =
-            *world.resource_mut::<Self>().0.entry(set).and_modify(|turn| *turn += 1).or_insert(1);
+            *world.resource_mut::<Self>().0.entry(set).and_modify(|turn| *turn += 2).or_insert(1);
         world.schedule_scope(label, |_, schedule| {
-            schedule.configure_sets(Turn(set, turn).after(Turn(set, turn - 1)));
+            schedule.configure_sets(
+                (Turn(set, turn - 1), Turn(set, turn), Turn(set, turn + 1)).chain(),
+            );
             schedule.add_systems(systems.in_set(Turn(set, turn)).in_set(set));
+            schedule.add_systems(faults::collect.in_set(Turn(set, turn + 1)).in_set(set));
         });
     }
 

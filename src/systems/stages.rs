@@ -29,8 +29,7 @@ pub(super) fn run(world: &mut World, loads: &mut QueryState<&mut FaceLoad>) {
     (clock.start, clock.steps) = (clock.finish, clock.steps + 1);
     loads.iter_mut(world).for_each(|mut load| load.last = load.running);
     let mut tally = world.resource_mut::<Tally>();
-    tally.kinetic_peak = tally.kinetic_peak.max(tally.kinetic_now);
-    tally.kinetic_steps += tally.kinetic_now;
+    tally.count_step();
     tally.limited += limited.cells.len() as u64;
     if let Some(&site) = limited.held.first() {
         let (cell, time) =
@@ -80,13 +79,15 @@ fn attempt(world: &mut World) -> Result<Vec<(Site, bool)>> {
         let mut clock = world.resource_mut::<Clock>();
         (clock.pass, clock.into_step) = (pass, fraction * clock.dt);
         world.run_schedule(Stage);
+        if let Some(error) = world.resource_mut::<Failure>().0.take() {
+            world.resource::<Trouble>().take();
+            return Err(error);
+        }
 
         let ((cells, boundary), ranks) =
             (world.resource::<Trouble>().take(), world.resource::<Ranks>());
         if ranks.any(!cells.is_empty() || boundary.is_some()) {
-            ranks.agree(
-                boundary.map_or(Ok(()), |(face, cause)| Err(blame_boundary(world, face, cause))),
-            )?;
+            check_boundaries(world, boundary)?;
             let index = world.resource::<CellIndex>();
             let mut cells = ranks.all_gather(
                 &cells
@@ -113,6 +114,12 @@ fn restore(world: &mut World) {
         state.conserved = stages.start;
     }
     coupling::publish_all(world);
+}
+
+/// Fails on every rank if any has a boundary face that could not be applied, for this cause.
+pub(super) fn check_boundaries(world: &World, failed: Option<(usize, &str)>) -> Result<()> {
+    let outcome = failed.map_or(Ok(()), |(face, cause)| Err(blame_boundary(world, face, cause)));
+    world.resource::<Ranks>().agree(outcome)
 }
 
 fn blame_boundary(world: &World, face: usize, cause: &str) -> Error {

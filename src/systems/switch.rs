@@ -26,6 +26,16 @@ pub(crate) struct Tally {
     pub switches: u64,
     /// Cells that the limiter acted on, summed over steps.
     pub limited: u64,
+    /// The steps that were iterations of a steady solve.
+    #[serde(default)]
+    pub iterations: u64,
+}
+
+impl Tally {
+    pub fn count_step(&mut self) {
+        self.kinetic_peak = self.kinetic_peak.max(self.kinetic_now);
+        self.kinetic_steps += self.kinetic_now;
+    }
 }
 
 type Requests<'a> = (&'a Cell, &'a RegimeRequest);

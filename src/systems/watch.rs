@@ -14,6 +14,10 @@ use crate::workers::{HEAVY, Workers};
 /// Checks that only lead to a warning run once in this many steps.
 pub(super) const WATCH_STEPS: u64 = 16;
 
+pub(super) fn is_due(clock: Res<Clock>) -> bool {
+    clock.steps.is_multiple_of(WATCH_STEPS)
+}
+
 pub(super) fn velocity_grid(
     (clock, grid, physics, states): (Res<Clock>, Res<Grid>, Res<Physics>, Res<States>),
     (ranks, workers): (Res<Ranks>, Res<Workers>),
@@ -21,7 +25,7 @@ pub(super) fn velocity_grid(
     mut kinetic: Query<&Cell, With<Kinetic>>,
 ) {
     let open = Misfit::ALL.map(|misfit| !warnings.has(misfit.topic()));
-    if !clock.steps.is_multiple_of(WATCH_STEPS) || open == [false; 2] {
+    if open == [false; 2] {
         return;
     }
     // Per kind of misfit, the worst error and its site. The site breaks ties the same way each run.

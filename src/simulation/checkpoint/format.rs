@@ -7,6 +7,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::setup::{Choices, Warnings};
+use crate::systems::steady::Saved;
 use crate::systems::{Steadiness, Tally};
 
 pub const MAGIC: &[u8; 18] = b"rarefy checkpoint\n";
@@ -24,4 +25,6 @@ pub struct Header {
     pub tally: Tally,
     pub steadiness: Steadiness,
     pub warnings: Warnings,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub solve: Option<Saved>,
 }

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::geometry::{Grid, Site};
 use crate::ranks::Ranks;
 use crate::scene::Scene;
-use crate::setup::{Budget, Choices};
+use crate::setup::{Budget, Choices, Goal, Warnings};
 use crate::systems::{Clock, balance};
 
 const MOST_HEADER_BYTES: u64 = 64 << 20;
@@ -79,7 +79,7 @@ impl Stored {
             .map_err(|cause| format!("its scene cannot be read: {cause}"))?;
         if let Some(field) = first_difference(&stored_scene, scene) {
             return Err(format!(
-                "it is from a different scene: `{field}` differs. Only the name, `time.end`, `time.steady` and `output` may change"
+                "it is from a different scene: `{field}` differs. Only the name, `solver`, `time.end`, `time.steady` and `output` may change"
             ));
         }
         header
@@ -94,6 +94,7 @@ impl Stored {
                 header.tally.kinetic_steps,
                 header.tally.switches,
                 header.tally.limited,
+                header.tally.iterations,
             ]
             .iter()
             .any(|&count| count > 1 << 62)
@@ -121,10 +122,13 @@ impl Stored {
         ranks.agree(self.read_cells(world, &own).map_err(refuse))?;
 
         let Header { steps, time, dt, tally, steadiness, ref warnings, .. } = self.header;
+        let dt = if world.contains_resource::<Goal>() { 0.0 } else { dt };
         world.insert_resource(Clock { steps, start: time, dt, ..Clock::default() });
         world.insert_resource(tally);
         world.insert_resource(steadiness);
-        world.insert_resource(warnings.clone());
+        let of_set_up = std::mem::replace(&mut *world.resource_mut(), warnings.clone());
+        world.resource_mut::<Warnings>().append(of_set_up);
+        self.header.solve.iter().for_each(|solve| solve.restore(world));
         Ok(())
     }
 
@@ -202,10 +206,10 @@ fn first_difference(stored: &Scene, scene: &Scene) -> Option<&'static str> {
         boundaries,
         obstacles,
         acceleration,
-        regimes,
-        time.step,
-        time.scheme,
-        time.coupling
+        regimes
     );
-    fields.into_iter().find(|(_, same)| !same).map(|(field, _)| field)
+    let both_march = !stored.solver.is_steady() && !scene.solver.is_steady();
+    let stepping =
+        compare!(time.step, time.scheme, time.coupling).into_iter().filter(|_| both_march);
+    fields.into_iter().chain(stepping).find(|(_, same)| !same).map(|(field, _)| field)
 }

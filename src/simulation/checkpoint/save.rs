@@ -10,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::geometry::Site;
 use crate::setup::Warnings;
 use crate::simulation::Simulation;
+use crate::systems::steady::Saved;
 
 /// Records go to the file, and from rank to rank, in pieces of about this size.
 const PIECE_BYTES: usize = 4 << 20;
@@ -26,7 +27,7 @@ impl Simulation {
                 .map(|&site| self.world.resource::<CellIndex>().regimes[site].code())
                 .collect::<Vec<_>>(),
         );
-        let loads = self.face_loads();
+        let loads = crate::systems::loads::by_face(&self.world);
 
         // A failure is only noted, so that no rank is left waiting to send.
         let mut file = ranks.is_root().then(|| AtomicFile::create(path));
@@ -92,6 +93,7 @@ impl Simulation {
             tally: *self.world.resource(),
             steadiness: *self.world.resource(),
             warnings: self.world.resource::<Warnings>().clone(),
+            solve: Saved::of(&self.world),
         }
     }
 }

@@ -51,8 +51,8 @@ class Simulation:
     """One problem being solved. Stepping releases the GIL and can be stopped with Ctrl-C.
 
     `scene` is a `.ron` file or a built-in name. `overrides` maps dotted paths to values, as `--set`
-    does; a string is RON text, so a formula needs its own quotes: `'"1 + x"'`. `resume` is a
-    checkpoint of the same scene.
+    does; a string is RON text, so a formula needs its own quotes: `'"1 + x"'`. `steady` solves for the
+    steady state, as `--steady` does. `resume` is a checkpoint of the same scene.
     """
 
     def __init__(
@@ -61,13 +61,14 @@ class Simulation:
         overrides: Mapping[str, object] | None = None,
         *,
         mode: Literal["hybrid", "kinetic", "fluid"] | None = None,
+        steady: bool = False,
         threads: int | None = None,
         resume: str | PathLike[str] | None = None,
     ) -> None:
         if threads is not None and threads < 0:
             raise InputError(f"the number of threads must be positive, but is {threads}")
         changes = [(path, _ron(value)) for path, value in (overrides or {}).items()]
-        self._engine = _engine.Engine(scene, changes, mode, threads, resume)
+        self._engine = _engine.Engine(scene, changes, mode, steady, threads, resume)
 
     def step(self, count: int = 1) -> None:
         """Take this many steps, even past the scene's end."""
@@ -78,7 +79,10 @@ class Simulation:
         self._engine.advance(time, _NO_STEP_LIMIT, False)
 
     def run(self, max_steps: int | None = None) -> None:
-        """Step until the scene's end or steady state, or until `max_steps` are done in all."""
+        """Step until the scene's end or steady state, or until `max_steps` are done in all.
+
+        A steady solve that cannot converge raises `RunError`, and holds its best state.
+        """
         last = _NO_STEP_LIMIT if max_steps is None else max(max_steps, 0)
         self._engine.advance(math.inf, last, True)
 

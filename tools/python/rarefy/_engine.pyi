@@ -14,6 +14,7 @@ class Engine:
         scene: str | PathLike[str],
         overrides: list[tuple[str, str]],
         mode: str | None,
+        steady: bool,
         threads: int | None,
         resume: str | PathLike[str] | None,
     ) -> Engine: ...

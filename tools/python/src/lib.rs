@@ -62,11 +62,8 @@ struct Run {
 impl Run {
     /// The row of a step is taken as the step is left, so that it shows any change made to the gas.
     fn step_towards(&mut self, time: f64) -> rarefy::Result<()> {
-        let due = self
-            .simulation
-            .clock()
-            .steps()
-            .is_multiple_of(self.simulation.scene().output.history_steps);
+        let (scene, step) = (self.simulation.scene(), self.simulation.clock().steps());
+        let due = scene.solver.is_steady() || step.is_multiple_of(scene.output.history_steps);
         let row = if due { self.simulation.history_row() } else { Vec::new() };
         self.simulation.step_towards(time)?;
         self.history.extend(row.into_iter().map(|(_, value)| value));
@@ -95,6 +92,7 @@ impl Engine {
         scene: PathBuf,
         overrides: Vec<(String, String)>,
         mode: Option<String>,
+        steady: bool,
         threads: Option<usize>,
         resume: Option<PathBuf>,
     ) -> PyResult<Self> {
@@ -102,6 +100,9 @@ impl Engine {
             let mut scene = Scene::load_with(scene, overrides)?;
             if let Some(mode) = mode {
                 scene.set_mode(mode.parse()?);
+            }
+            if steady {
+                scene.set_steady();
             }
             let builder =
                 threads.into_iter().fold(Simulation::builder(&scene), rarefy::Builder::threads);
@@ -150,6 +151,7 @@ impl Engine {
         dict!(py,
             "time" => time,
             "steps" => steps,
+            "iterations" => statistics.iterations,
             "finished" => finished,
             "steady" => statistics.steady,
             "residual" => statistics.residual,

@@ -1,0 +1,54 @@
+//! Whether to follow the gas in time or to solve for its steady state.
+
+use serde::{Deserialize, Serialize};
+
+/// How a scene is solved.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Solver {
+    /// In steps of time, from the initial gas.
+    #[default]
+    Transient,
+    /// Directly for the state that no longer changes.
+    #[non_exhaustive]
+    Steady {
+        /// The relative error that may be left in the fields, the loads and the balances. 1e-4
+        /// unless given.
+        #[serde(default = "default_tolerance")]
+        tolerance: f64,
+    },
+}
+
+fn default_tolerance() -> f64 {
+    1e-4
+}
+
+impl Solver {
+    /// The steady solver with its defaults, as `--steady` asks for it.
+    pub fn steady() -> Self {
+        Self::steady_within(default_tolerance())
+    }
+
+    /// The steady solver with this tolerance.
+    pub fn steady_within(tolerance: f64) -> Self {
+        Self::Steady { tolerance }
+    }
+
+    /// Whether it solves for the steady state.
+    pub fn is_steady(&self) -> bool {
+        self.tolerance().is_some()
+    }
+
+    pub(super) fn is_transient(&self) -> bool {
+        !self.is_steady()
+    }
+
+    /// The tolerance, if it solves for the steady state.
+    pub fn tolerance(&self) -> Option<f64> {
+        match *self {
+            Self::Transient => None,
+            Self::Steady { tolerance } => Some(tolerance),
+        }
+    }
+}

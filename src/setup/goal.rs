@@ -1,0 +1,64 @@
+//! What a steady solve aims for, and the scales that it starts from.
+
+use bevy_ecs::prelude::Resource;
+
+use super::rule::{Rule, require};
+use super::survey::Survey;
+use crate::error::{InputError, Result};
+use crate::geometry::Grid;
+use crate::physics::{Gas, State};
+use crate::scene::Scene;
+
+/// Round-off hides an error below this.
+const LEAST_TOLERANCE: f64 = 1e-10;
+
+#[derive(Resource, Clone, Copy, Debug)]
+pub(crate) struct Goal {
+    pub tolerance: f64,
+    pub reference: State,
+    /// How far the scene drives the gas from uniform rest, up to 1.
+    pub amplitude: f64,
+    /// The time that a molecule takes to cross the domain.
+    pub crossing: f64,
+    /// A step of pseudo-time that is far longer than anything in the flow takes to settle.
+    pub longest_step: f64,
+    /// Whether a formula of a boundary or of the body force has `t` in it.
+    pub uses_time: bool,
+}
+
+impl Goal {
+    /// `None` if the scene marches.
+    pub(super) fn new(
+        scene: &Scene,
+        grid: &Grid,
+        gas: &Gas,
+        survey: &Survey,
+        uses_time: bool,
+    ) -> Result<Option<Self>> {
+        let Some(tolerance) = scene.solver.tolerance() else { return Ok(None) };
+        if !(LEAST_TOLERANCE..1.0).contains(&require(
+            "solver.tolerance",
+            tolerance,
+            Rule::Positive,
+        )?) {
+            let message =
+                format!("must be at least {LEAST_TOLERANCE:e} and below 1, but is {tolerance:?}");
+            return Err(InputError::new("solver.tolerance", message).into());
+        }
+        let (length, speed) =
+            (grid.active_range(grid.corners()[1] - grid.corners()[0]).1, survey.theta.min.sqrt());
+        // Without viscosity, the scheme's own damping is what settles the flow.
+        let cell = grid.active_range(grid.size_range()[0]).0;
+        let path =
+            (survey.collision_time.min * gas.prandtl().min(1.0) * speed).clamp(1e-4 * cell, cell);
+        let longest_step = 100.0 * length * length / (speed * path);
+        Ok(Some(Self {
+            tolerance,
+            reference: survey.reference,
+            amplitude: survey.amplitude(),
+            crossing: length / speed,
+            longest_step,
+            uses_time,
+        }))
+    }
+}

@@ -1,0 +1,50 @@
+//! What crossed the boundaries in the last step, gathered from all ranks.
+
+use bevy_ecs::prelude::*;
+
+use crate::cells::{CellIndex, FaceLoad, Load, Partition};
+use crate::geometry::Grid;
+use crate::physics::Conserved;
+use crate::ranks::Ranks;
+use crate::setup::Surfaces;
+
+/// On one surface, per time and unit depth.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Totals {
+    /// Out of the gas.
+    pub flow: Conserved,
+    pub torque: f64,
+    /// The part of the energy that is work on a moving wall.
+    pub work: f64,
+}
+
+/// Of every boundary face, from the rank that has its cell.
+pub(crate) fn by_face(world: &World) -> Vec<Load> {
+    let (partition, entities) =
+        (world.resource::<Partition>(), &world.resource::<CellIndex>().faces);
+    let own = world
+        .resource::<Grid>()
+        .faces
+        .iter()
+        .zip(entities)
+        .filter(|(face, _)| partition.owns(face.site));
+    let own: Vec<_> = own
+        .filter_map(|(_, &entity)| world.get::<FaceLoad>(entity))
+        .map(|load| load.last.to_array())
+        .collect();
+    world.resource::<Ranks>().all_gather(&own).into_iter().map(Load::from_array).collect()
+}
+
+pub(crate) fn by_surface(world: &World) -> Vec<Totals> {
+    let (grid, surfaces) = (world.resource::<Grid>(), &world.resource::<Surfaces>().0);
+    let mut totals = vec![Totals::default(); surfaces.len()];
+    for (face, load) in grid.faces.iter().zip(by_face(world)) {
+        let (Totals { flow, torque, work }, area) =
+            (&mut totals[face.surface], grid.face_area(face));
+        *flow += load.flux * area;
+        *torque +=
+            (face.position - surfaces[face.surface].center).perp_dot(load.flux.momentum) * area;
+        *work += load.work * area;
+    }
+    totals
+}

@@ -1,0 +1,105 @@
+//! Why a scene has no steady state, or none that the solve can find, in a user's terms.
+
+use bevy_ecs::prelude::*;
+use glam::DVec4;
+
+use super::rescue::ROUND_OFF;
+use super::{Correction, Overview, Rescue, Verdict, derivatives, evaluate};
+use crate::geometry::Grid;
+use crate::physics::Misfit;
+use crate::ranks::Ranks;
+use crate::setup::{Goal, Surfaces, Warnings};
+use crate::systems::Clock;
+
+/// Gas that is down to this share of its first mass is draining away.
+const DRAINED: f64 = 1e-15;
+/// Boundaries and sources are tried at these later times, in crossings of the domain.
+const LATER: [f64; 3] = [0.37, 29.0, 1.3e5];
+
+/// Why a state that has converged is no steady state of the scene.
+pub(super) fn objection(world: &mut World) -> Option<String> {
+    let (what, now) = (varying_part(world)?, world.resource::<Clock>().time());
+    Some(format!(
+        "{what} depends on the time, so the flow has no steady state of its own. This is the one for t = {now}; march to follow the change"
+    ))
+}
+
+fn varying_part(world: &mut World) -> Option<String> {
+    let (now, goal) = (world.resource::<Clock>().time(), *world.resource::<Goal>());
+    let varies = |&face: &usize| {
+        let at = |later: f64| {
+            derivatives::outflow(world, face, DVec4::ZERO, now + later * goal.crossing)
+        };
+        let present = at(0.0);
+        LATER.into_iter().any(|later| at(later) != present)
+    };
+    let own = derivatives::own_faces(world).find(varies);
+    if let Some(&face) = world.resource::<Ranks>().all_gather(own.as_slice()).first() {
+        let surface = world.resource::<Grid>().faces[face].surface;
+        return Some(format!("the boundary `{}`", world.resource::<Surfaces>().0[surface].name));
+    }
+    if evaluate::has_sources(world) {
+        let [later @ .., present] = [LATER[0], LATER[1], LATER[2], 0.0].map(|later| {
+            world.resource_mut::<Clock>().into_step = later * goal.crossing;
+            evaluate::sources_alone(world);
+            derivatives::source_rates(world)
+        });
+        if world.resource::<Ranks>().any(later.iter().any(|later| *later != present)) {
+            return Some("the body force or a source".into());
+        }
+    }
+    goal.uses_time.then(|| "a formula of a boundary or of the body force".into())
+}
+
+/// Why no more iterations can help.
+pub(super) fn impossibility(world: &World) -> Option<String> {
+    let (verdict, invariants) =
+        (world.resource::<Verdict>(), &world.resource::<Correction>().invariants);
+    if invariants.least_share_left(world.resource()) < DRAINED {
+        return Some("the gas drains away, and nothing replaces it".into());
+    }
+    // All else has settled round a total that the solve holds fixed.
+    let imbalance =
+        DVec4::select(invariants.kept_anywhere(), verdict.ledger.as_ref()?.imbalance, DVec4::ZERO);
+    (verdict.step < verdict.tolerance.max(1e-6 * imbalance.max_element())
+        && imbalance.max_element() > (100.0 * verdict.tolerance).min(0.1))
+    .then(|| unbalanced(verdict, imbalance.max_position()))
+}
+
+fn unbalanced(verdict: &Verdict, which: usize) -> String {
+    let gain = verdict.ledger.as_ref().map_or(0.0, |ledger| ledger.gain[which]);
+    let name = ["mass", "momentum along x", "momentum along y", "energy"][which];
+    let verb = if gain > 0.0 { "gaining" } else { "losing" };
+    format!(
+        "the gas keeps {verb} {name}, {:.3e} per time, and no boundary or source makes up for it",
+        gain.abs()
+    )
+}
+
+/// Where the gas has lately changed most.
+pub(super) fn restless_place(world: &World) -> String {
+    let (unrest, grid) = (&world.resource::<Rescue>().unrest, world.resource::<Grid>());
+    let cell = (0..unrest.len()).max_by(|&a, &b| unrest[a].total_cmp(&unrest[b])).unwrap_or(0);
+    let centre = grid.center(&grid.cell(world.resource::<Overview>().sites[cell]));
+    format!("x = {:.4e}, y = {:.4e}", centre.x, centre.y)
+}
+
+/// Once every remedy has failed.
+pub(super) fn likely_cause(world: &World) -> String {
+    let (verdict, warnings) = (world.resource::<Verdict>(), world.resource::<Warnings>());
+    let unrest = world.resource::<Rescue>().unrest.iter().copied().fold(0.0, f64::max).sqrt();
+    let likely = if world.resource::<Overview>().disturbed {
+        "a system of yours changes the gas between iterations; make it a source"
+    } else if unrest < ROUND_OFF {
+        "that change is round-off; raise `solver.tolerance`"
+    } else if Misfit::ALL.iter().any(|misfit| warnings.has(misfit.topic())) {
+        "the gas does not fit the velocity grid; see the warnings"
+    } else {
+        "the flow is unsteady, as a wake or a jet is at a high Reynolds number, or the grid is too coarse there; march to see"
+    };
+    format!(
+        "its error stays at about {:.1e}, and the gas keeps changing by {unrest:.1e} of itself near {}\n  likely cause: {likely}",
+        verdict.error.unwrap_or(1.0),
+        restless_place(world)
+    )
+}

@@ -1,0 +1,160 @@
+//! What each cell still gains or loses after the sweep: the right side of the correction.
+//!
+//! The sweep let `df` decay as if collisions destroyed it, but they keep its mass, momentum and
+//! energy. It also lost what left through walls, into fluid cells and to other ranks. All of that
+//! is given back here, so the imbalances add up to exactly what crosses the boundaries.
+
+use bevy_ecs::prelude::*;
+use glam::DVec4;
+
+use super::overview::{SWEEP, safe_share};
+use super::sweep::OUTFLOW_LAG;
+use super::{Overview, Route};
+use crate::boundary::BoundaryKind;
+use crate::cells::{
+    FluidState, KineticStages, KineticState, Partition, Physics, Settled, Source, Trial,
+};
+use crate::geometry::{Cell, Grid};
+use crate::numerics::stage_sum;
+use crate::physics::{Conserved, Moments};
+use crate::ranks::Ranks;
+use crate::setup::Surfaces;
+use crate::systems::boundaries::Arrival;
+use crate::systems::scratch::Scratch;
+use crate::systems::{Clock, FluidFluxes, Scratches, fluid_update};
+use crate::workers::{HEAVY, Workers};
+
+/// Fills in each kinetic cell's [`Trial`].
+pub(super) fn weigh_changes(
+    (clock, grid, physics, surfaces): (Res<Clock>, Res<Grid>, Res<Physics>, Res<Surfaces>),
+    (partition, workers, scratches): (Res<Partition>, Res<Workers>, Res<Scratches>),
+    (overview, route): (Res<Overview>, Res<Route>),
+    mut cells: Query<(&Cell, &KineticState, &mut KineticStages, &mut Trial)>,
+) {
+    let (Physics { gas, velocities, .. }, first) = (&*physics, overview.own(&partition).start);
+    workers.each(&mut cells, 4 * HEAVY, |(cell, state, stages, trial)| {
+        let (site, change) = (cell.site(), &mut stages.sums[0]);
+        let moments = Moments::third(velocities, change);
+        trial.change = moments.conserved();
+        let share = safe_share(SWEEP, gas, state.conserved.to_vector(), trial.change.to_vector());
+        trial.is_cut = share < 1.0;
+        if trial.is_cut {
+            change
+                .iter_mut()
+                .for_each(|value| *value = if share > 0.0 { share * *value } else { 0.0 });
+            trial.change = Moments::second(velocities, change).conserved();
+        }
+        if trial.moments.conserved() != state.conserved {
+            trial.moments = Moments::third(velocities, state.distribution());
+        }
+        let swept = trial.moments + moments;
+        let departures = swept.departures(&gas.primitive(&swept.conserved())).map(f64::abs);
+        trial.departure =
+            if trial.is_cut { 1.0 } else { departures.into_iter().fold(0.0, f64::max) };
+        trial.returned = [Conserved::ZERO; 4];
+        for side in
+            grid.sides().filter(|&side| !route.passes_on(overview.number(site) - first, side))
+        {
+            let Scratch { workspace, spare: [after, values, scratch, difference], .. } =
+                &mut *scratches.0.mine();
+            difference.fill(0.0);
+            match grid.face_of_ghost(grid.next(site, side)).map(|number| &grid.faces[number]) {
+                None => velocities.add_half(side.axis, !side.high, 1.0, change, difference),
+                Some(face) => {
+                    stage_sum::add(velocities.simd, after, Some(state.distribution()), 1.0, change);
+                    let (condition, view) = surfaces.at(face, gas, clock.time());
+                    let share =
+                        if condition.kind() == BoundaryKind::Outflow { OUTFLOW_LAG } else { 1.0 };
+                    for (sign, interior, inside) in [
+                        (1.0, state.distribution(), state.conserved),
+                        (-1.0, after, state.conserved + trial.change),
+                    ] {
+                        let arrival = Arrival { side, interior, inside: gas.primitive(&inside) };
+                        arrival.meet(condition, &view, velocities, workspace, [values, scratch]);
+                        velocities.add_half(side.axis, side.high, sign * share, values, difference);
+                    }
+                }
+            }
+            let area = grid.size(cell)[1 - side.axis];
+            trial.returned[side.index()] =
+                Moments::third(velocities, difference).flux(side.axis) * (side.sign() * area);
+        }
+    });
+}
+
+/// What a rank tells the others of one cell.
+#[derive(Clone, Copy, Default, zerocopy::FromBytes, zerocopy::IntoBytes, zerocopy::Immutable)]
+#[repr(C)]
+struct Entry {
+    gas: [f64; 4],
+    change: [f64; 4],
+    imbalance: [f64; 4],
+    departure: f64,
+    is_kinetic: u32,
+    is_cut: u32,
+}
+
+/// Brings the [`Overview`] up to date, as far as the sweep.
+pub(super) fn gather(
+    (grid, physics, fluxes): (Res<Grid>, Res<Physics>, Res<FluidFluxes>),
+    (partition, ranks): (Res<Partition>, Res<Ranks>),
+    kinetic: Query<(&Cell, &KineticState, &Trial, &Settled)>,
+    fluid: Query<(&Cell, &FluidState, Option<&Source>, &Settled)>,
+    mut overview: ResMut<Overview>,
+) {
+    let (own, mut disturbed) = (overview.own(&partition), overview.gas.is_empty());
+    let (mut entries, mut returns) = (vec![Entry::default(); own.len()], Vec::new());
+    for (cell, state, trial, left) in &kinetic {
+        disturbed |= left.0 != state.conserved;
+        let number = overview.number(cell.site());
+        let mut imbalance = trial.change * (trial.decay * overview.volumes[number]);
+        for side in grid.sides().filter(|side| trial.returned[side.index()] != Conserved::ZERO) {
+            let (beyond, flow) = (grid.next(cell.site(), side), trial.returned[side.index()]);
+            match grid.is_gas(beyond) {
+                true => returns.push([
+                    (4 * beyond + side.index()) as f64,
+                    flow.mass,
+                    flow.momentum.x,
+                    flow.momentum.y,
+                    flow.energy,
+                ]),
+                false => imbalance += flow,
+            }
+        }
+        entries[number - own.start] = Entry {
+            gas: state.conserved.to_array(),
+            change: trial.change.to_array(),
+            imbalance: imbalance.to_array(),
+            departure: trial.departure,
+            is_kinetic: 1,
+            is_cut: trial.is_cut.into(),
+        };
+    }
+    for (cell, state, source, left) in &fluid {
+        disturbed |= left.0 != state.0;
+        let number = overview.number(cell.site());
+        let rate = fluid_update::rate(&grid, &physics, &fluxes, cell, &state.0, source);
+        let imbalance = (rate * overview.volumes[number]).to_array();
+        entries[number - own.start] =
+            Entry { gas: state.0.to_array(), imbalance, ..Entry::default() };
+    }
+    overview.disturbed = ranks.any(disturbed);
+    let (entries, mut returns) = (ranks.all_gather(&entries), ranks.all_gather(&returns));
+
+    let overview = &mut *overview;
+    let kinetic: Vec<bool> = entries.iter().map(|entry| entry.is_kinetic != 0).collect();
+    (overview.switched, overview.kinetic) = (kinetic != overview.kinetic, kinetic);
+    overview.gas = entries.iter().map(|entry| entry.gas.into()).collect();
+    overview.states = overview.gas.iter().map(|&gas| overview.state(gas)).collect();
+    overview.swept =
+        entries.iter().map(|entry| DVec4::from(entry.gas) + DVec4::from(entry.change)).collect();
+    overview.imbalance = entries.iter().map(|entry| entry.imbalance.into()).collect();
+    overview.departures = entries.iter().map(|entry| entry.departure).collect();
+    overview.cut = (0..entries.len()).filter(|&number| entries[number].is_cut != 0).collect();
+    // Queries go in an order that depends on the cells' past.
+    returns.sort_unstable_by_key(|entry| entry[0] as usize);
+    for [key, flow @ ..] in returns {
+        let number = overview.number(key as usize / 4);
+        overview.imbalance[number] += DVec4::from(flow);
+    }
+}

@@ -1,0 +1,60 @@
+//! The steady solver: one iteration towards the zero of the rate that the stage systems compute.
+
+mod correction;
+mod course;
+mod derivatives;
+mod diagnosis;
+mod evaluate;
+mod gauge;
+mod imbalance;
+mod invariants;
+mod mixing;
+mod operator;
+mod overview;
+mod pace;
+pub(super) mod regimes;
+mod rescue;
+mod sweep;
+mod update;
+mod verdict;
+
+use bevy_ecs::prelude::*;
+
+use super::clock::healthy;
+use super::slots::{self, Iteration};
+use super::watch;
+use correction::Correction;
+pub(crate) use course::{Saved, prepare};
+pub(super) use evaluate::SourcesAlone;
+use mixing::Mixing;
+use overview::Overview;
+use pace::Pace;
+use rescue::Rescue;
+use sweep::Route;
+pub(crate) use verdict::Verdict;
+
+pub(super) fn schedule() -> Schedule {
+    let sweep = (sweep::lay_route, sweep::sweep, imbalance::weigh_changes, imbalance::gather);
+    let correct = (correction::linearise.run_if(pace::is_stale), correction::correct);
+    let mix = (mixing::measure, pace::choose_depth, mixing::mix);
+    let update = (pace::adjust, rescue::take_note, update::kinetic, update::fluid);
+    let improve = (
+        course::count,
+        sweep.chain(),
+        correct.chain(),
+        mix.chain(),
+        verdict::judge,
+        update.chain().run_if(verdict::goes_on),
+        rescue::intervene,
+        update::remember,
+        watch::velocity_grid.run_if(verdict::has_ended),
+    );
+    let mut iteration = slots::schedule(Iteration);
+    let restart = course::restart.run_if(verdict::has_ended);
+    iteration.add_systems((restart, evaluate::rates, improve.chain().run_if(healthy)).chain());
+    iteration
+}
+
+pub(super) fn iterate(world: &mut World) {
+    world.run_schedule(Iteration);
+}

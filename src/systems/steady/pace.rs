@@ -1,0 +1,184 @@
+//! The safeguards: how bold an iteration is, and what to try next when the solve stops gaining.
+//!
+//! The correction takes a step of pseudo-time. That is short while the gas changes much, so that a
+//! flow can form as it would in time, and it ends up endless, which is Newton's method.
+
+use bevy_ecs::prelude::*;
+
+use super::{Mixing, Overview};
+use crate::numerics::history::MOST_COLUMNS;
+use crate::setup::Goal;
+
+/// One way to iterate.
+pub(super) struct Tactic {
+    /// The Courant number to begin with, and the most that it grows by in an iteration.
+    first_courant: f64,
+    growth: f64,
+    /// The share of the reconstruction that the correction's operator has: while the gas changes
+    /// much, and after. Less is more viscous, and so surer but slower.
+    sharpness: [f64; 2],
+    /// The share of the correction that is taken.
+    pub damping: f64,
+    /// How many earlier iterations are mixed.
+    depth: usize,
+    /// The share of its residual that the correction's linear solve may leave, and its most steps.
+    pub linear_goal: f64,
+    pub linear_steps: usize,
+}
+
+/// Each later one is slower, and takes over when the one before stops gaining.
+const TACTICS: [Tactic; 3] = [
+    Tactic {
+        first_courant: 10.0,
+        growth: 10.0,
+        sharpness: [0.8, 1.0],
+        damping: 1.0,
+        depth: 4,
+        linear_goal: 0.1,
+        linear_steps: 20,
+    },
+    Tactic {
+        first_courant: 10.0,
+        growth: 2.0,
+        sharpness: [0.5, 0.9],
+        damping: 0.7,
+        depth: MOST_COLUMNS,
+        linear_goal: 0.02,
+        linear_steps: MOST_LINEAR_STEPS,
+    },
+    Tactic {
+        first_courant: 2.0,
+        growth: 1.2,
+        sharpness: [0.0, 0.5],
+        damping: 0.5,
+        depth: MOST_COLUMNS,
+        linear_goal: 0.02,
+        linear_steps: MOST_LINEAR_STEPS,
+    },
+];
+const MOST_LINEAR_STEPS: usize = 30;
+
+/// A scene that drives its gas less far from rest than this begins with an endless step.
+const MILD: f64 = 0.3;
+/// The root mean square change that the step is sized for, and above which nothing is mixed.
+const AIM: f64 = 0.3;
+const LEAST_COURANT: f64 = 2.0;
+/// Past this, the step is endless.
+const MOST_COURANT: f64 = 1e4;
+/// Below this change, the gas is near enough to its steady state for the sharper operator.
+const NEAR: f64 = 1e-3;
+/// The operator is built anew once the gas has changed by this much.
+const MOST_DRIFT: f64 = 0.05;
+/// A solve that has taken this many iterations mixes all that it can.
+const SLOW: usize = 25;
+
+#[derive(Resource)]
+pub(crate) struct Pace {
+    /// Which of [`TACTICS`] is in use, and for how many iterations it has been.
+    number: usize,
+    pub(super) age: usize,
+    courant: f64,
+    longest_step: f64,
+    is_near: bool,
+    pub(super) depth: usize,
+    /// How far the gas has moved since the operator was built.
+    pub(super) drift: f64,
+}
+
+impl Pace {
+    pub fn new(goal: &Goal) -> Self {
+        let courant = if goal.amplitude < MILD { f64::INFINITY } else { TACTICS[0].first_courant };
+        Self {
+            number: 0,
+            age: 0,
+            courant,
+            longest_step: goal.longest_step,
+            is_near: false,
+            depth: 0,
+            drift: f64::INFINITY,
+        }
+    }
+
+    pub(super) fn tactic(&self) -> &'static Tactic {
+        &TACTICS[self.number]
+    }
+
+    pub(super) fn is_on_first_tactic(&self) -> bool {
+        self.number == 0
+    }
+
+    pub(super) fn has_more_tactics(&self) -> bool {
+        self.number + 1 < TACTICS.len()
+    }
+
+    pub(super) fn take_next_tactic(&mut self) {
+        self.begin(self.number + 1);
+    }
+
+    /// Begins anew with the second tactic, after the equations have changed.
+    pub(super) fn retry(&mut self) {
+        self.begin(1);
+    }
+
+    fn begin(&mut self, number: usize) {
+        let courant = TACTICS[number].first_courant;
+        *self = Self {
+            number,
+            age: 0,
+            courant,
+            is_near: false,
+            depth: 0,
+            drift: f64::INFINITY,
+            ..*self
+        };
+    }
+
+    /// The inverse of the step of pseudo-time, in a cell that sound takes this long to cross.
+    pub(super) fn inertia(&self, crossing: f64) -> f64 {
+        1.0 / (self.courant * crossing) + 1.0 / self.longest_step
+    }
+
+    /// Only then does a small change show a small error.
+    pub(super) fn is_endless(&self) -> bool {
+        self.courant.is_infinite()
+    }
+
+    pub(super) fn make_endless(&mut self) {
+        (self.courant, self.drift) = (f64::INFINITY, f64::INFINITY);
+    }
+
+    pub(super) fn sharpness(&self) -> f64 {
+        self.tactic().sharpness[usize::from(self.is_near)]
+    }
+}
+
+/// Whether the correction's operator has to be built anew.
+pub(super) fn is_stale(overview: Res<Overview>, pace: Res<Pace>) -> bool {
+    pace.drift > MOST_DRIFT || overview.switched || overview.disturbed
+}
+
+/// Decides whether this iteration's change is mixed.
+pub(super) fn choose_depth(overview: Res<Overview>, mixing: Res<Mixing>, mut pace: ResMut<Pace>) {
+    let depth = if pace.age < SLOW { pace.tactic().depth } else { MOST_COLUMNS };
+    pace.depth = if overview.cut.is_empty() && mixing.size < AIM { depth } else { 0 };
+}
+
+/// Sizes the next step by this one's change.
+pub(super) fn adjust(mixing: Res<Mixing>, mut pace: ResMut<Pace>) {
+    let largest =
+        mixing.change.iter().fold(0.0, |most, change| change.abs().max_element().max(most));
+    let before = (pace.courant, pace.is_near);
+    let factor = (AIM / mixing.size).min(pace.tactic().growth);
+    pace.courant = match pace.courant * factor {
+        _ if factor < 1.0 => (pace.courant.min(MOST_COURANT) * factor.max(0.5)).max(LEAST_COURANT),
+        grown if grown > MOST_COURANT => f64::INFINITY,
+        grown => grown,
+    };
+    pace.is_near |= mixing.size < NEAR;
+    pace.age += 1;
+    pace.drift += if (pace.courant, pace.is_near) == before {
+        (mixing.size * largest).sqrt()
+    } else {
+        f64::INFINITY
+    };
+}

@@ -1,0 +1,296 @@
+//! The sweep: solves `(1 / t_c + first-order upwind transport) df = R` for every kinetic cell.
+//!
+//! Each node's equations are triangular in the order in which it crosses the cells, and nodes do
+//! not meet. So threads share out the rows of the distribution, and each goes over all the cells,
+//! line by line. Nothing enters from a wall, a fluid cell or another rank; what should have is
+//! left to the [imbalance](super::imbalance).
+
+use std::ops::Range;
+
+use bevy_ecs::prelude::*;
+
+use super::Overview;
+use crate::boundary::BoundaryKind;
+use crate::cells::{CellIndex, KineticStages, Partition, Physics, Trial};
+use crate::geometry::{Cell, Grid, Side, Site};
+use crate::numerics::upwind::{self, Crossing, Rows};
+use crate::physics::VelocityGrid;
+use crate::setup::Surfaces;
+use crate::systems::Tally;
+use crate::workers::Workers;
+
+/// Stands for a neighbour whose change the sweep does not see.
+const UNSEEN: u32 = u32::MAX;
+
+/// An outflow lets in what its cell has, so the molecules that enter there hardly cross that cell.
+/// The sweep lets in all but this share of their change; with none, some would never decay.
+pub(super) const OUTFLOW_LAG: f64 = 0.1;
+
+struct Stop {
+    /// Per side, the neighbour's place among this rank's cells.
+    neighbours: [u32; 4],
+    /// Per side, the rate at which a unit speed crosses the cell from there.
+    per_width: [f64; 4],
+}
+
+impl Stop {
+    fn crossing(&self, decay: f64, backwards: [bool; 2]) -> Crossing {
+        let per_width =
+            [0, 1].map(|axis| self.per_width[Side { axis, high: backwards[axis] }.index()]);
+        Crossing { decay, per_width: per_width.into(), downward: backwards[1] }
+    }
+}
+
+/// A run of kinetic cells across the direction in which the sweep advances.
+struct Line {
+    /// Where its cells are in [`Route::order`].
+    cells: Range<usize>,
+    /// Whether it closes on itself, and otherwise whether there is a mirror at each end.
+    periodic: bool,
+    mirrors: [bool; 2],
+}
+
+/// The order in which the sweep takes this rank's kinetic cells.
+#[derive(Resource, Default)]
+pub(crate) struct Route {
+    /// What it was laid for: the count of regime switches, and the rank's sites.
+    laid_for: Option<(u64, Range<Site>)>,
+    /// The axis that lines run along.
+    axis: usize,
+    lines: Vec<Line>,
+    order: Vec<u32>,
+    /// Per cell of this rank.
+    stops: Vec<Stop>,
+    /// Likewise, a bit for each side whose outflow the sweep passes on.
+    passed_on: Vec<u8>,
+}
+
+impl Route {
+    /// Whether what leaves this side of a cell, at this place among the rank's, is in the sweep.
+    pub fn passes_on(&self, place: usize, side: Side) -> bool {
+        self.passed_on[place] & 1 << side.index() != 0
+    }
+}
+
+pub(super) fn lay_route(
+    (grid, physics, surfaces): (Res<Grid>, Res<Physics>, Res<Surfaces>),
+    (index, partition, tally): (Res<CellIndex>, Res<Partition>, Res<Tally>),
+    overview: Res<Overview>,
+    mut route: ResMut<Route>,
+) {
+    let laid_for = Some((tally.switches, partition.own.clone()));
+    if route.laid_for == laid_for {
+        return;
+    }
+    let own = overview.own(&partition);
+    let sites = &overview.sites[own.clone()];
+    let place_of = |site: Site| {
+        (partition.owns(site) && index.is_kinetic(site))
+            .then(|| (overview.number(site) - own.start) as u32)
+    };
+    // A line can be closed on itself, so it runs along a periodic axis if there is just one.
+    let axis =
+        usize::from(!grid.active[0] || !grid.periodic[0] || (grid.active[1] && grid.periodic[1]));
+    let across = |site: Site| <[usize; 2]>::from(grid.cell(site).index())[1 - axis];
+    let shape = <[usize; 2]>::from(grid.shape());
+    let mut gaps = vec![shape[axis]; shape[1 - axis]];
+    sites.iter().filter(|&&site| index.is_kinetic(site)).for_each(|&site| gaps[across(site)] -= 1);
+    let kind_at = |site: Site| {
+        grid.face_of_ghost(site).map(|face| surfaces.0[grid.faces[face].surface].condition.kind())
+    };
+    let stop = |&site: &Site| {
+        let neighbours = Side::ALL.map(|side| {
+            // A line with a gap has its ends there, and goes on across a periodic edge.
+            let may_wrap = side.axis == axis && gaps[across(site)] > 0;
+            let is_near =
+                |next: &Site| may_wrap || if side.high { *next > site } else { *next < site };
+            let next = grid.active[side.axis].then(|| grid.next(site, side));
+            next.filter(is_near).and_then(place_of).unwrap_or(UNSEEN)
+        });
+        let size = grid.size(&grid.cell(site));
+        let per_width = Side::ALL.map(|side| match grid.active[side.axis] {
+            false => 0.0,
+            true if kind_at(grid.next(site, side)) == Some(BoundaryKind::Outflow) => {
+                OUTFLOW_LAG / size[side.axis]
+            }
+            true => size[side.axis].recip(),
+        });
+        Stop { neighbours, per_width }
+    };
+    let stops: Vec<Stop> = sites.iter().map(stop).collect();
+    let seen =
+        |stop: &Stop| (0..4).map(|side| u8::from(stop.neighbours[side] != UNSEEN) << side).sum();
+    let mut passed_on: Vec<u8> = stops.iter().map(seen).collect();
+
+    let ends = [Side::low(axis), Side::high(axis)];
+    let mut firsts: Vec<u32> = sites.iter().filter_map(|&site| place_of(site)).collect();
+    firsts.retain(|&place| stops[place as usize].neighbours[ends[0].index()] == UNSEEN);
+    firsts.sort_by_key(|&place| across(sites[place as usize]));
+    let (mut lines, mut order) = (Vec::new(), Vec::new());
+    for first in firsts {
+        let start = order.len();
+        let next = |&place: &u32| {
+            Some(stops[place as usize].neighbours[ends[1].index()]).filter(|&next| next != UNSEEN)
+        };
+        order.extend(std::iter::successors(Some(first), next));
+        let places = [first, order[order.len() - 1]].map(|place| place as usize);
+        let beyond =
+            |end: usize| grid.active[axis].then(|| grid.next(sites[places[end]], ends[end]));
+        let periodic = beyond(1) == Some(sites[places[0]]);
+        // Only a mirror across y keeps each node in its row, and so with its thread.
+        let mirrors = [0, 1].map(|end| {
+            beyond(end).and_then(kind_at) == Some(BoundaryKind::Mirror)
+                && axis == 1
+                && physics.velocities.axes[1].is_symmetric()
+        });
+        for end in (0..2).filter(|&end| periodic || mirrors[end]) {
+            passed_on[places[end]] |= 1 << ends[end].index();
+        }
+        lines.push(Line { cells: start..order.len(), periodic, mirrors });
+    }
+    *route = Route { laid_for, axis, lines, order, stops, passed_on };
+}
+
+/// Some rows of one part of every cell's rate, which become those of its change.
+struct Share<'a> {
+    rows: Range<usize>,
+    cells: Vec<&'a mut [f64]>,
+}
+
+pub(super) fn sweep(
+    (physics, partition, workers): (Res<Physics>, Res<Partition>, Res<Workers>),
+    (overview, route): (Res<Overview>, Res<Route>),
+    mut cells: Query<(&Cell, &Trial, &mut KineticStages)>,
+) {
+    let (velocities, own) = (&physics.velocities, overview.own(&partition));
+    let empty = |rows| Share { rows, cells: own.clone().map(|_| Default::default()).collect() };
+    let mut shares: Vec<Share> = row_shares(velocities, workers.threads()).map(empty).collect();
+    let mut decays = vec![0.0; own.len()];
+    for (cell, trial, stages) in &mut cells {
+        let (place, mut rest) =
+            (overview.number(cell.site()) - own.start, &mut stages.into_inner().sums[0][..]);
+        decays[place] = trial.decay;
+        for share in &mut shares {
+            (share.cells[place], rest) = rest.split_at_mut(share.rows.len() * velocities.stride);
+        }
+    }
+    workers.for_each_run(&mut shares[..], 1, |shares| {
+        for Share { rows, cells } in shares {
+            let rows = Rows::new(velocities, rows.clone());
+            let [zeros, entering, attenuation] = [0; 3].map(|_| rows.zeros());
+            Sweep { route: &route, decays: &decays, rows, cells, zeros, entering, attenuation }
+                .run();
+        }
+    });
+}
+
+/// Runs of rows that move the same way along x, which in order make up a distribution.
+fn row_shares(velocities: &VelocityGrid, threads: usize) -> impl Iterator<Item = Range<usize>> {
+    let (x, pieces) = (&velocities.axes[0], threads.div_ceil(2 * velocities.parts));
+    let halves = (0..velocities.parts).flat_map(|_| [0..x.negative, x.negative..x.points]);
+    let cut = move |half: Range<usize>| {
+        let at = move |piece: usize| half.start + half.len() * piece / pieces;
+        (0..pieces).map(move |piece| at(piece)..at(piece + 1))
+    };
+    halves.flat_map(cut).filter(|rows| !rows.is_empty())
+}
+
+struct Sweep<'a, 'b> {
+    route: &'a Route,
+    decays: &'a [f64],
+    rows: Rows<'a>,
+    cells: &'a mut [&'b mut [f64]],
+    zeros: Vec<f64>,
+    /// What enters the present line at its ends, and the share of that which leaves it again.
+    entering: Vec<f64>,
+    attenuation: Vec<f64>,
+}
+
+impl Sweep<'_, '_> {
+    fn run(mut self) {
+        let (lines, leftward) = (&self.route.lines, self.rows.move_left());
+        let in_order = |backwards: bool| {
+            (0..lines.len()).map(move |k| &lines[if backwards { lines.len() - 1 - k } else { k }])
+        };
+        if self.route.axis == 1 {
+            // Both ways along a column while it is in cache, and towards a mirror first.
+            for line in in_order(leftward) {
+                self.take_line(line, &[line.mirrors[0], !line.mirrors[0]]);
+            }
+        } else {
+            for downward in [false, true] {
+                in_order(downward).for_each(|line| self.take_line(line, &[downward]));
+            }
+        }
+    }
+
+    /// For the nodes that move down y, or up it, in each of the `turns`.
+    fn take_line(&mut self, line: &Line, turns: &[bool]) {
+        let is_closed = line.periodic || line.mirrors == [true; 2];
+        self.entering.fill(0.0);
+        if is_closed {
+            self.attenuation.fill(1.0);
+            turns.iter().for_each(|&downward| self.follow(line, downward));
+            self.rows.close_loop(&mut self.entering, &self.attenuation, !line.periodic);
+        }
+        for (turn, &downward) in turns.iter().enumerate() {
+            let last = self.solve(line, downward);
+            if turn == 0 && !is_closed && line.mirrors != [false; 2] {
+                self.rows.mirror(self.cells[last], &mut self.entering);
+            }
+        }
+    }
+
+    /// A line's cells in the order in which the nodes cross them, and the side that they enter by
+    /// along each axis.
+    fn course<'c>(
+        route: &'c Route,
+        line: &Line,
+        backwards: [bool; 2],
+    ) -> impl Iterator<Item = (usize, [u32; 2])> + 'c {
+        let (places, reversed) = (&route.order[line.cells.clone()], backwards[route.axis]);
+        (0..places.len()).map(move |k| {
+            let place = places[if reversed { places.len() - 1 - k } else { k }] as usize;
+            let upwind = |axis: usize| {
+                route.stops[place].neighbours[Side { axis, high: backwards[axis] }.index()]
+            };
+            (place, [upwind(0), upwind(1)])
+        })
+    }
+
+    fn crossing(&self, place: usize, downward: bool) -> Crossing {
+        self.route.stops[place].crossing(self.decays[place], [self.rows.move_left(), downward])
+    }
+
+    /// Finds what would leave the line if nothing entered it, and changes no cell.
+    fn follow(&mut self, line: &Line, downward: bool) {
+        let axis = self.route.axis;
+        for (place, upwind) in Self::course(self.route, line, [self.rows.move_left(), downward]) {
+            let beside =
+                self.cells.get(upwind[1 - axis] as usize).map_or(&self.zeros[..], |cell| cell);
+            let crossing = self.crossing(place, downward);
+            let running = upwind::Running {
+                axis,
+                values: &mut self.entering,
+                attenuation: &mut self.attenuation,
+            };
+            self.rows.follow(crossing, self.cells[place], beside, running);
+        }
+    }
+
+    /// Returns the place of the last cell.
+    fn solve(&mut self, line: &Line, downward: bool) -> usize {
+        let mut last = 0;
+        for (place, upwind) in Self::course(self.route, line, [self.rows.move_left(), downward]) {
+            let own = std::mem::take(&mut self.cells[place]);
+            let upwind = [0, 1].map(|axis| match self.cells.get(upwind[axis] as usize) {
+                Some(cell) => &cell[..],
+                None if axis == self.route.axis => &self.entering,
+                None => &self.zeros,
+            });
+            self.rows.solve(self.crossing(place, downward), upwind, own);
+            (self.cells[place], last) = (own, place);
+        }
+        last
+    }
+}

@@ -1,0 +1,84 @@
+//! Moves every cell to the iteration's result.
+
+use bevy_ecs::prelude::*;
+
+use super::overview::change_between;
+use super::{Mixing, Overview};
+use crate::cells::{FluidState, KineticStages, KineticState, Physics, Settled, States, Trial};
+use crate::geometry::Cell;
+use crate::numerics::history::Turn;
+use crate::numerics::stage_sum;
+use crate::physics::{Conserved, Moments, sources};
+use crate::systems::Scratches;
+use crate::systems::scratch::Scratch;
+use crate::workers::{HEAVY, LIGHT, Workers};
+
+/// Up to this change, the difference of two Maxwellians is taken to first order, at half the cost.
+const SMALL_CHANGE: f64 = 0.01;
+
+pub(super) fn fluid(
+    (physics, workers, overview): (Res<Physics>, Res<Workers>, Res<Overview>),
+    mut states: ResMut<States>,
+    mut cells: Query<(&Cell, &mut FluidState)>,
+) {
+    let states = states.writer(&physics.gas);
+    workers.each(&mut cells, LIGHT, |(cell, state)| {
+        state.0 = Conserved::from_vector(overview.mixed[overview.number(cell.site())]);
+        states.set(cell.site(), &physics.gas.primitive(&state.0));
+    });
+}
+
+pub(super) fn kinetic(
+    (physics, workers, scratches): (Res<Physics>, Res<Workers>, Res<Scratches>),
+    (overview, mixing): (Res<Overview>, Res<Mixing>),
+    mut states: ResMut<States>,
+    mut cells: Query<(&Cell, &mut KineticState, &mut KineticStages, &mut Trial)>,
+) {
+    let (Physics { gas, velocities, .. }, states) = (&*physics, states.writer(&physics.gas));
+    let turn = Turn { completed: mixing.completed, weights: &mixing.weights, begun: mixing.begun };
+    workers.each(&mut cells, 4 * HEAVY, |(cell, state, stages, trial)| {
+        let (number, change) = (overview.number(cell.site()), &mut stages.sums[0]);
+        let Scratch { workspace, spare: [maxwellian, ..], shifts, .. } = &mut *scratches.0.mine();
+        let (swept, corrected) = (overview.swept[number], overview.corrected[number]);
+        let (from, to) = (overview.state(swept), overview.state(corrected));
+        if change_between(&from, &to).abs().max_element() < SMALL_CHANGE {
+            let difference = Conserved::from_vector(corrected - swept);
+            sources::add_to_maxwellian(velocities, &from, difference, workspace, change);
+        } else {
+            for (sign, state) in [(1.0, to), (-1.0, from)] {
+                workspace.maxwellian(velocities, &state, maxwellian);
+                stage_sum::add(velocities.simd, change, None, sign, maxwellian);
+            }
+        }
+        trial.history.advance(
+            velocities,
+            &turn,
+            to.density,
+            change,
+            &mut state.distribution,
+            shifts,
+        );
+        let moments = Moments::third(velocities, &state.distribution);
+        state.conserved = moments.conserved();
+        let now = gas.primitive(&state.conserved);
+        states.set(cell.site(), &now);
+        let before = std::mem::replace(&mut trial.moments, moments);
+        let (before, departures) =
+            (before.departures(&overview.states[number]), moments.departures(&now));
+        trial.moved = before
+            .iter()
+            .zip(departures)
+            .map(|(before, now)| (now - before).abs())
+            .fold(0.0, f64::max);
+    });
+}
+
+/// Notes each cell's gas, so that the next iteration can tell whether something else has changed it.
+pub(super) fn remember(mut cells: Query<(AnyOf<(&FluidState, &KineticState)>, &mut Settled)>) {
+    for ((fluid, kinetic), mut left) in &mut cells {
+        left.0 = fluid
+            .map(FluidState::conserved)
+            .or(kinetic.map(KineticState::conserved))
+            .unwrap_or_default();
+    }
+}

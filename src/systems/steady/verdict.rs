@@ -1,0 +1,107 @@
+//! Estimates the error that is left, and says when it is within the tolerance.
+//!
+//! If each step is `rate` times the last, all that are still to come add up to the next one over
+//! `1 - rate`. The step is the largest of those of the fields, the stress and heat flux, and the
+//! loads. What the gas gains or loses overall must be within the tolerance too.
+
+use std::collections::VecDeque;
+
+use bevy_ecs::prelude::*;
+
+use super::gauge::{Gauge, Ledger};
+use super::{Mixing, Overview, Pace};
+use crate::cells::Trial;
+
+/// The rate is the mean over this many iterations, and is never taken to be outside these bounds.
+const WINDOW: usize = 6;
+const RATES: [f64; 2] = [0.5, 0.98];
+
+#[derive(Resource)]
+pub(crate) struct Verdict {
+    pub tolerance: f64,
+    /// The estimate of the relative error, after the first iteration.
+    pub error: Option<f64>,
+    pub is_steady: bool,
+    /// Whether the solve has converged or stalled. Another iteration begins a new one.
+    pub has_ended: bool,
+    /// A measure of the distance from the steady state that needs no rate, and so is less erratic.
+    pub(super) misfit: f64,
+    pub(super) ledger: Option<Ledger>,
+    pub(super) step: f64,
+    /// Of the latest changes before mixing.
+    sizes: VecDeque<f64>,
+}
+
+impl Verdict {
+    pub fn new(tolerance: f64) -> Self {
+        Self {
+            tolerance,
+            error: None,
+            is_steady: false,
+            has_ended: false,
+            misfit: f64::INFINITY,
+            ledger: None,
+            step: 1.0,
+            sizes: VecDeque::new(),
+        }
+    }
+
+    /// Whether it has seen enough iterations for its estimate to mean much.
+    pub(super) fn has_rate(&self) -> bool {
+        self.sizes.len() > 2
+    }
+
+    fn rate(&mut self, size: f64) -> f64 {
+        let rate = self
+            .sizes
+            .front()
+            .map_or(1.0, |first| (size / first).powf(1.0 / self.sizes.len() as f64));
+        self.sizes.push_back(size);
+        if self.sizes.len() > WINDOW {
+            self.sizes.pop_front();
+        }
+        if rate < RATES[1] { rate.max(RATES[0]) } else { RATES[1] }
+    }
+}
+
+pub(in crate::systems) fn has_ended(verdict: Res<Verdict>) -> bool {
+    verdict.has_ended
+}
+
+pub(super) fn goes_on(verdict: Res<Verdict>) -> bool {
+    !verdict.is_steady
+}
+
+pub(super) fn judge(world: &mut World, trials: &mut QueryState<&Trial>) {
+    world.resource_scope(|world, mut verdict: Mut<Verdict>| {
+        let gauge = Gauge::new(world.resource(), verdict.tolerance);
+        let ledger = Ledger::new(world, &gauge);
+        let (overview, size) = (world.resource::<Overview>(), world.resource::<Mixing>().size);
+        let rate = verdict.rate(size);
+        // These two have only the last step to show.
+        let loads = verdict.ledger.as_ref().map_or(1.0, |earlier| ledger.change_since(earlier));
+        let (fields, distributions) = (gauge.fields(overview), gauge.distributions(world, trials));
+        // Mixing can stand still where the change is far from zero.
+        let unmixed = size / gauge.amplitude;
+        let step = fields.max(unmixed).max(rate * loads.max(distributions));
+        let imbalance = ledger.imbalance.max_element();
+        let error = (step.max(rate * verdict.step) / (1.0 - rate)).max(imbalance);
+        let is_within = error < verdict.tolerance
+            && size.is_finite()
+            && overview.cut.is_empty()
+            && !overview.switched
+            && !overview.disturbed;
+        let mut pace = world.resource_mut::<Pace>();
+        verdict.is_steady = is_within && pace.is_endless();
+        verdict.has_ended = verdict.is_steady;
+        if is_within && !pace.is_endless() {
+            pace.make_endless();
+        }
+        verdict.misfit = if size.is_finite() {
+            unmixed.max(distributions).max(imbalance)
+        } else {
+            f64::INFINITY
+        };
+        (verdict.error, verdict.step, verdict.ledger) = (Some(error.min(1e6)), step, Some(ledger));
+    });
+}
