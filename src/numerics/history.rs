@@ -4,8 +4,11 @@
 //! result has to be kept. Differences shrink as the solve converges, and single precision holds
 //! them well enough to halve their memory.
 
+use smallvec::SmallVec;
+use zerocopy::{FromBytes, IntoBytes};
+
 use crate::physics::VelocityGrid;
-use crate::simd::vectorized;
+use crate::simd::{Aligned, FEWEST_LANES, vectorized};
 
 /// The most that a solve keeps.
 pub(crate) const MOST_COLUMNS: usize = 12;
@@ -14,9 +17,12 @@ pub(crate) const MOST_COLUMNS: usize = 12;
 /// subnormal numbers.
 const TAIL: f64 = 1e-12;
 
+const BLOCK: usize = 64;
+
 #[derive(Default)]
 pub(crate) struct History {
-    columns: Vec<Box<[f32]>>,
+    /// Two columns fill the memory of a distribution.
+    pairs: Vec<Aligned>,
     /// The density that they are in units of.
     unit: f64,
 }
@@ -39,35 +45,67 @@ impl History {
         density: f64,
         change: &[f64],
         f: &mut [f64],
-        shifts: &mut Vec<f32>,
     ) {
         if turn.weights.is_empty() {
             self.unit = density;
         }
-        if turn.begun == Some(self.columns.len()) {
-            self.columns.push(vec![0.0; f.len()].into());
+        if turn.begun == Some(2 * self.pairs.len()) {
+            self.pairs.push(grid.new_distribution());
         }
-        let (unit, per_unit) = (self.unit, self.unit.recip());
+        let (unit, per_unit, length) = (self.unit, self.unit.recip(), f.len());
+        let singles = self
+            .pairs
+            .iter_mut()
+            .flat_map(|pair| <[f32]>::mut_from_bytes(pair.as_mut_bytes()).ok());
+        let mut columns: SmallVec<[&mut [f32]; MOST_COLUMNS]> =
+            singles.flat_map(|pair| pair.chunks_exact_mut(length)).collect();
         vectorized!(grid.simd, |_isa| {
-            if let Some(number) = turn.completed {
-                for (entry, change) in self.columns[number].iter_mut().zip(change) {
-                    *entry += (change * per_unit + TAIL - TAIL) as f32;
-                }
+            // In short blocks, so that all the arrays come from memory at once.
+            let (blocks, rest) = f.as_chunks_mut::<BLOCK>();
+            for (k, block) in blocks.iter_mut().enumerate() {
+                advance_block(turn, [unit, per_unit], k * BLOCK, change, block, &mut columns);
             }
-            shifts.clear();
-            shifts.resize(f.len(), 0.0);
-            for (column, &weight) in self.columns.iter().zip(turn.weights) {
-                shifts
-                    .iter_mut()
-                    .zip(column)
-                    .for_each(|(shift, entry)| *shift -= weight as f32 * entry);
-            }
-            for ((value, change), &shift) in f.iter_mut().zip(change).zip(&*shifts) {
-                *value += change + f64::from(shift) * unit;
-            }
-            if let Some(number) = turn.begun {
-                self.columns[number].copy_from_slice(shifts);
+            let done = length - rest.len();
+            for (k, block) in rest.as_chunks_mut::<FEWEST_LANES>().0.iter_mut().enumerate() {
+                advance_block(
+                    turn,
+                    [unit, per_unit],
+                    done + k * FEWEST_LANES,
+                    change,
+                    block,
+                    &mut columns,
+                );
             }
         });
+    }
+}
+
+/// For the nodes from `start` on.
+#[inline(always)]
+fn advance_block<const N: usize>(
+    turn: &Turn,
+    [unit, per_unit]: [f64; 2],
+    start: usize,
+    change: &[f64],
+    f: &mut [f64; N],
+    columns: &mut [&mut [f32]],
+) {
+    let (change, mut shifts) = (&change[start..][..N], [0f32; N]);
+    if let Some(number) = turn.completed {
+        for (entry, change) in columns[number][start..][..N].iter_mut().zip(change) {
+            *entry += (change * per_unit + TAIL - TAIL) as f32;
+        }
+    }
+    for (column, &weight) in columns.iter().zip(turn.weights) {
+        shifts
+            .iter_mut()
+            .zip(&column[start..][..N])
+            .for_each(|(shift, entry)| *shift -= weight as f32 * entry);
+    }
+    for ((value, change), shift) in f.iter_mut().zip(change).zip(shifts) {
+        *value += change + f64::from(shift) * unit;
+    }
+    if let Some(number) = turn.begun {
+        columns[number][start..][..N].copy_from_slice(&shifts);
     }
 }

@@ -9,7 +9,7 @@ use std::ops::Range;
 use glam::DVec2;
 
 use crate::physics::VelocityGrid;
-use crate::simd::{Isa, Vector, vectorized};
+use crate::simd::{Isa, Vector, prefetch, vectorized};
 
 /// Consecutive rows whose nodes all move the same way along x.
 pub(crate) struct Rows<'a> {
@@ -84,7 +84,14 @@ impl<'a> Rows<'a> {
     }
 
     /// Replaces the rate in `own` with the solution, given the `upwind` values along each axis.
-    pub fn solve(&self, crossing: Crossing, upwind: [&[f64]; 2], own: &mut [f64]) {
+    /// The same nodes of an `upcoming` cell are fetched meanwhile.
+    pub fn solve(
+        &self,
+        crossing: Crossing,
+        upwind: [&[f64]; 2],
+        own: &mut [f64],
+        upcoming: &[f64],
+    ) {
         vectorized!(self.grid.simd, |isa| {
             let own = isa.chunks_mut(own);
             let (from_x, from_y) =
@@ -95,6 +102,7 @@ impl<'a> Rows<'a> {
                 #[inline(always)]
                 |k, Weights { upwind: [x, y], inverse, mask }| {
                     let rate = isa.load(&own[k]);
+                    prefetch(upcoming, k * size_of_val(&own[k]));
                     let sum = isa.load(&from_y[k]).fma(y, isa.load(&from_x[k]).fma(x, rate));
                     isa.store(mask.if_negative(sum * inverse, rate), &mut own[k]);
                 },

@@ -22,6 +22,8 @@ pub(crate) struct Goal {
     pub crossing: f64,
     /// A step of pseudo-time that is far longer than anything in the flow takes to settle.
     pub longest_step: f64,
+    /// The strongest body force per mass.
+    pub acceleration: f64,
     /// Whether a formula of a boundary or of the body force has `t` in it.
     pub uses_time: bool,
 }
@@ -58,6 +60,7 @@ impl Goal {
             amplitude: survey.amplitude(),
             crossing: length / speed,
             longest_step,
+            acceleration: survey.acceleration.length(),
             uses_time,
         }))
     }

@@ -30,6 +30,12 @@ pub(crate) struct Surface {
     checks: Vec<Check>,
 }
 
+impl Surface {
+    pub fn is_obstacle(&self) -> bool {
+        self.outline.is_some()
+    }
+}
+
 #[derive(Resource)]
 pub(crate) struct Surfaces(pub Vec<Surface>);
 

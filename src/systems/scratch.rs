@@ -21,8 +21,6 @@ pub(super) struct KeptFace {
 pub(crate) struct Scratch {
     pub workspace: Workspace,
     pub spare: [Aligned; 4],
-    /// For mixing, in a steady solve.
-    pub shifts: Vec<f32>,
     /// The last face across x, then the last across y in each column of the strip.
     pub(super) kept: Vec<KeptFace>,
 }
@@ -36,7 +34,6 @@ impl Scratches {
         Self(PerThread::new(workers, || Scratch {
             workspace: Workspace::new(velocities),
             spare: std::array::from_fn(|_| velocities.new_distribution()),
-            shifts: Vec::new(),
             kept: (0..=1 << strip_bits(physics))
                 .map(|_| KeptFace { site: None, values: velocities.new_distribution() })
                 .collect(),

@@ -19,9 +19,6 @@ use crate::setup::Surfaces;
 use crate::simd::Simd;
 use crate::systems::Limited;
 
-/// Gas with this much stress or heat flux, in its own units, gets half of its correction.
-const FAR_FROM_FLUID: f64 = 0.25;
-
 #[derive(Resource)]
 pub(crate) struct Correction {
     pub(super) operator: Operator,
@@ -34,23 +31,42 @@ impl Correction {
         let operator = Operator::new(grid, surfaces, overview, simd);
         Self { invariants: Invariants::new(&operator), operator, gmres: Gmres::new(simd) }
     }
-}
 
-/// Builds the operator anew, about the present gas.
-pub(super) fn linearise(world: &mut World) {
-    let (boundaries, sources) = (derivatives::of_boundaries(world), derivatives::of_sources(world));
-    world.resource_scope(|world, correction: Mut<Correction>| {
-        let (overview, pace) = (world.resource::<Overview>(), world.resource::<Pace>());
-        let Correction { operator, invariants, .. } = correction.into_inner();
-        (operator.boundaries, operator.sources) = (boundaries, sources);
+    /// See [`Operator::assemble`].
+    pub(super) fn assemble(&mut self, world: &World, inertia: impl Fn(f64) -> f64, sharpness: f64) {
+        let overview = world.resource::<Overview>();
         let mut rough = vec![false; overview.sites.len()];
         world
             .resource::<Limited>()
             .cells
             .iter()
             .for_each(|&site| rough[overview.number(site)] = true);
-        operator.assemble(overview, |crossing| pace.inertia(crossing), &rough, pace.sharpness());
-        invariants.find(world.resource(), overview, operator);
+        self.operator.assemble(overview, inertia, &rough, sharpness);
+    }
+
+    /// Replaces what each cell gains with the change that would remove all but the share `goal` of
+    /// that, as far as the `most` steps get.
+    pub(super) fn solve(&mut self, vector: &mut Vec<DVec4>, goal: f64, most: usize) {
+        let Self { operator, gmres, .. } = self;
+        operator.multigrid.invert(vector);
+        if !operator.is_inverted_exactly() {
+            let multiply = |x: &[DVec4], product: &mut Vec<DVec4>| {
+                operator.multiply(x, product);
+                operator.multigrid.invert(product);
+            };
+            gmres.solve(multiply, vector, goal, most);
+        }
+    }
+}
+
+/// Builds the operator anew, about the present gas.
+pub(super) fn linearise(world: &mut World) {
+    let (boundaries, sources) = (derivatives::of_boundaries(world), derivatives::of_sources(world));
+    world.resource_scope(|world, correction: Mut<Correction>| {
+        let (correction, pace) = (correction.into_inner(), world.resource::<Pace>());
+        (correction.operator.boundaries, correction.operator.sources) = (boundaries, sources);
+        correction.assemble(world, |crossing| pace.inertia(crossing), pace.sharpness());
+        correction.invariants.find(world.resource(), world.resource(), &correction.operator);
     });
     world.resource_mut::<Pace>().drift = 0.0;
 }
@@ -60,36 +76,27 @@ pub(super) fn correct(
     mut overview: ResMut<Overview>,
     correction: ResMut<Correction>,
 ) {
-    let (overview, Correction { operator, invariants, gmres }) =
-        (&mut *overview, correction.into_inner());
+    let (overview, correction) = (&mut *overview, correction.into_inner());
     if overview.disturbed {
-        invariants.measure(overview);
+        correction.invariants.measure(overview);
     }
     let (linear, mut changes) = (&overview.linear, overview.imbalance.clone());
     // The sources were not asked again after the sweep.
-    for (cell, source) in operator.sources.iter().enumerate() {
+    for (cell, source) in correction.operator.sources.iter().enumerate() {
         let swept = linear.content(&overview.states[cell]).inverse()
             * (overview.swept[cell] - overview.gas[cell]);
         changes[cell] += *source * swept * overview.volumes[cell];
     }
-    invariants.make_solvable(overview, &mut changes);
-    operator.multigrid.invert(&mut changes);
-    if !operator.is_inverted_exactly() {
-        let multiply = |x: &[DVec4], product: &mut Vec<DVec4>| {
-            operator.multiply(x, product);
-            operator.multigrid.invert(product);
-        };
-        gmres.solve(multiply, &mut changes, pace.tactic().linear_goal, pace.tactic().linear_steps);
-    }
+    correction.invariants.make_solvable(overview, &mut changes);
+    correction.solve(&mut changes, pace.tactic().linear_goal, pace.tactic().linear_steps);
 
     overview.corrected.clear();
     for (cell, (&swept, change)) in overview.swept.iter().zip(changes).enumerate() {
-        let trust =
-            pace.tactic().damping / (1.0 + (overview.departures[cell] / FAR_FROM_FLUID).powi(2));
+        let trust = pace.tactic().trust(overview.departures[cell]);
         let change = linear.content(&overview.state(swept)) * change * trust;
         let share = safe_share(EXTRAPOLATION, &linear.gas, swept, change);
         overview.corrected.push(if share > 0.0 { swept + share * change } else { swept });
         overview.cut.extend((share < 1.0).then_some(cell));
     }
-    invariants.restore(&overview.volumes, &mut overview.corrected);
+    correction.invariants.restore(&overview.volumes, &mut overview.corrected);
 }

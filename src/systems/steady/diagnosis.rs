@@ -4,7 +4,8 @@ use bevy_ecs::prelude::*;
 use glam::DVec4;
 
 use super::rescue::ROUND_OFF;
-use super::{Correction, Overview, Rescue, Verdict, derivatives, evaluate};
+use super::stability::Disturbance;
+use super::{Correction, Overview, Rescue, Verdict, derivatives, evaluate, stability};
 use crate::geometry::Grid;
 use crate::physics::Misfit;
 use crate::ranks::Ranks;
@@ -16,12 +17,36 @@ const DRAINED: f64 = 1e-15;
 /// Boundaries and sources are tried at these later times, in crossings of the domain.
 const LATER: [f64; 3] = [0.37, 29.0, 1.3e5];
 
+/// A disturbance that grows by these factors.
+const UNSTABLE: f64 = 1.2;
+const MARGINAL: f64 = 0.5;
+
 /// Why a state that has converged is no steady state of the scene.
 pub(super) fn objection(world: &mut World) -> Option<String> {
-    let (what, now) = (varying_part(world)?, world.resource::<Clock>().time());
-    Some(format!(
-        "{what} depends on the time, so the flow has no steady state of its own. This is the one for t = {now}; march to follow the change"
-    ))
+    if let Some(what) = varying_part(world) {
+        let now = world.resource::<Clock>().time();
+        return Some(format!(
+            "{what} depends on the time, so the flow has no steady state of its own. \
+             This is the one for t = {now}; march to follow the change"
+        ));
+    }
+    let Disturbance { reynolds, growth, cell } = stability::disturb(world)?;
+    let place = place(world, cell);
+    if growth > UNSTABLE {
+        return Some(format!(
+            "the state that it found is steady but unstable: a small disturbance grows, most of all near {place}. \
+             At a Reynolds number of about {reynolds:.0} the flow is likely unsteady, as a wake that sheds vortices is; march to follow it"
+        ));
+    }
+    if growth > MARGINAL {
+        world.resource_mut::<Warnings>().add("marginal", || {
+            format!(
+                "this steady state is on the edge of being unstable: a small disturbance lingers near {place}, \
+                 at a Reynolds number of about {reynolds:.0}; march to see whether the flow stays steady"
+            )
+        });
+    }
+    None
 }
 
 fn varying_part(world: &mut World) -> Option<String> {
@@ -78,8 +103,13 @@ fn unbalanced(verdict: &Verdict, which: usize) -> String {
 
 /// Where the gas has lately changed most.
 pub(super) fn restless_place(world: &World) -> String {
-    let (unrest, grid) = (&world.resource::<Rescue>().unrest, world.resource::<Grid>());
+    let unrest = &world.resource::<Rescue>().unrest;
     let cell = (0..unrest.len()).max_by(|&a, &b| unrest[a].total_cmp(&unrest[b])).unwrap_or(0);
+    place(world, cell)
+}
+
+fn place(world: &World, cell: usize) -> String {
+    let grid = world.resource::<Grid>();
     let centre = grid.center(&grid.cell(world.resource::<Overview>().sites[cell]));
     format!("x = {:.4e}, y = {:.4e}", centre.x, centre.y)
 }

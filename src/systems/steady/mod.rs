@@ -14,6 +14,7 @@ mod overview;
 mod pace;
 pub(super) mod regimes;
 mod rescue;
+mod stability;
 mod sweep;
 mod update;
 mod verdict;

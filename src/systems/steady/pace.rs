@@ -17,13 +17,23 @@ pub(super) struct Tactic {
     /// The share of the reconstruction that the correction's operator has: while the gas changes
     /// much, and after. Less is more viscous, and so surer but slower.
     sharpness: [f64; 2],
-    /// The share of the correction that is taken.
-    pub damping: f64,
+    /// The root mean square change that the step is sized for.
+    aim: f64,
+    /// The share of the correction that is taken, and the departure from equilibrium that halves it.
+    damping: f64,
+    far_from_fluid: f64,
     /// How many earlier iterations are mixed.
     depth: usize,
     /// The share of its residual that the correction's linear solve may leave, and its most steps.
     pub linear_goal: f64,
     pub linear_steps: usize,
+}
+
+impl Tactic {
+    /// The share of its correction that a cell takes, from its stress or heat flux in its own units.
+    pub fn trust(&self, departure: f64) -> f64 {
+        self.damping / (1.0 + (departure / self.far_from_fluid).powi(2))
+    }
 }
 
 /// Each later one is slower, and takes over when the one before stops gaining.
@@ -32,7 +42,9 @@ const TACTICS: [Tactic; 3] = [
         first_courant: 10.0,
         growth: 10.0,
         sharpness: [0.8, 1.0],
+        aim: 1.0,
         damping: 1.0,
+        far_from_fluid: 1.0,
         depth: 4,
         linear_goal: 0.1,
         linear_steps: 20,
@@ -41,7 +53,9 @@ const TACTICS: [Tactic; 3] = [
         first_courant: 10.0,
         growth: 2.0,
         sharpness: [0.5, 0.9],
+        aim: 0.3,
         damping: 0.7,
+        far_from_fluid: 0.25,
         depth: MOST_COLUMNS,
         linear_goal: 0.02,
         linear_steps: MOST_LINEAR_STEPS,
@@ -50,18 +64,20 @@ const TACTICS: [Tactic; 3] = [
         first_courant: 2.0,
         growth: 1.2,
         sharpness: [0.0, 0.5],
+        aim: 0.3,
         damping: 0.5,
+        far_from_fluid: 0.25,
         depth: MOST_COLUMNS,
         linear_goal: 0.02,
         linear_steps: MOST_LINEAR_STEPS,
     },
 ];
-const MOST_LINEAR_STEPS: usize = 30;
+pub(super) const MOST_LINEAR_STEPS: usize = 30;
 
 /// A scene that drives its gas less far from rest than this begins with an endless step.
 const MILD: f64 = 0.3;
-/// The root mean square change that the step is sized for, and above which nothing is mixed.
-const AIM: f64 = 0.3;
+/// Above this root mean square change, nothing is mixed.
+const MOST_MIXED: f64 = 0.3;
 const LEAST_COURANT: f64 = 2.0;
 /// Past this, the step is endless.
 const MOST_COURANT: f64 = 1e4;
@@ -70,7 +86,7 @@ const NEAR: f64 = 1e-3;
 /// The operator is built anew once the gas has changed by this much.
 const MOST_DRIFT: f64 = 0.05;
 /// A solve that has taken this many iterations mixes all that it can.
-const SLOW: usize = 25;
+const SLOW: usize = 30;
 
 #[derive(Resource)]
 pub(crate) struct Pace {
@@ -160,7 +176,7 @@ pub(super) fn is_stale(overview: Res<Overview>, pace: Res<Pace>) -> bool {
 /// Decides whether this iteration's change is mixed.
 pub(super) fn choose_depth(overview: Res<Overview>, mixing: Res<Mixing>, mut pace: ResMut<Pace>) {
     let depth = if pace.age < SLOW { pace.tactic().depth } else { MOST_COLUMNS };
-    pace.depth = if overview.cut.is_empty() && mixing.size < AIM { depth } else { 0 };
+    pace.depth = if overview.cut.is_empty() && mixing.size < MOST_MIXED { depth } else { 0 };
 }
 
 /// Sizes the next step by this one's change.
@@ -168,7 +184,7 @@ pub(super) fn adjust(mixing: Res<Mixing>, mut pace: ResMut<Pace>) {
     let largest =
         mixing.change.iter().fold(0.0, |most, change| change.abs().max_element().max(most));
     let before = (pace.courant, pace.is_near);
-    let factor = (AIM / mixing.size).min(pace.tactic().growth);
+    let factor = (pace.tactic().aim / mixing.size).min(pace.tactic().growth);
     pace.courant = match pace.courant * factor {
         _ if factor < 1.0 => (pace.courant.min(MOST_COURANT) * factor.max(0.5)).max(LEAST_COURANT),
         grown if grown > MOST_COURANT => f64::INFINITY,

@@ -20,7 +20,9 @@ const GAIN: f64 = 0.7;
 /// shock moves by about a cell in each.
 const PATIENCE: usize = 25;
 const CELLS_PER_ITERATION: usize = 3;
-/// A misfit this many times the best, if it is large, has diverged.
+/// A state with more misfit than this is no better than the first guess.
+const UNFORMED: f64 = 1.0;
+/// A misfit this many times that of the last gain, if it is large, has diverged.
 const DIVERGED: f64 = 300.0;
 /// A cell that is cut back in this many iterations in a row cannot stay positive at third order.
 const MOST_CUTS: u8 = 12;
@@ -59,9 +61,9 @@ pub(super) fn take_note(
     if rescue.mark.is_none_or(|mark| misfit < GAIN * mark) {
         (rescue.mark, rescue.waited) = (Some(misfit), 0);
     }
-    if rescue.best.is_none_or(|(best, _)| misfit < best) || overview.disturbed {
-        rescue.best =
-            Some((if verdict.has_rate() { misfit } else { f64::INFINITY }, verdict.error));
+    let is_better = |(best, _)| verdict.has_rate() && misfit < best;
+    if rescue.best.is_none_or(is_better) || overview.disturbed {
+        rescue.best = Some((if verdict.has_rate() { misfit } else { UNFORMED }, verdict.error));
         rescue.best_gas.clone_from(&overview.gas);
         // A solve that goes well is spared the copies. It would go back to Maxwellians.
         for (state, mut trial) in cells.iter_mut().filter(|_| !pace.is_on_first_tactic()) {
@@ -89,12 +91,15 @@ pub(super) fn intervene(world: &mut World) {
         }
         return;
     }
-    if let Some(cause) = diagnosis::impossibility(world) {
+    let impossibility = diagnosis::impossibility(world);
+    // The boldest tactic can lose gas that the scene would keep.
+    let is_lost = impossibility.is_some();
+    if let Some(cause) = impossibility.filter(|_| !world.resource::<Pace>().is_on_first_tactic()) {
         return stall(world, cause);
     }
     let (rescue, misfit) = (world.resource::<Rescue>(), world.resource::<Verdict>().misfit);
     let (columns, rows) = world.resource::<Grid>().shape();
-    let has_diverged = misfit > (DIVERGED * rescue.best.map_or(0.0, |best| best.0)).max(10.0);
+    let has_diverged = is_lost || misfit > (DIVERGED * rescue.mark.unwrap_or(0.0)).max(10.0);
     if !has_diverged && rescue.waited <= PATIENCE + columns.max(rows) / CELLS_PER_ITERATION {
         let emptying: Vec<usize> =
             (0..rescue.cuts.len()).filter(|&cell| rescue.cuts[cell] == MOST_CUTS).collect();

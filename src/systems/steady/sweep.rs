@@ -280,15 +280,17 @@ impl Sweep<'_, '_> {
 
     /// Returns the place of the last cell.
     fn solve(&mut self, line: &Line, downward: bool) -> usize {
-        let mut last = 0;
-        for (place, upwind) in Self::course(self.route, line, [self.rows.move_left(), downward]) {
+        let (route, backwards) = (self.route, [self.rows.move_left(), downward]);
+        let (mut last, mut ahead) = (0, Self::course(route, line, backwards).skip(2));
+        for (place, upwind) in Self::course(route, line, backwards) {
             let own = std::mem::take(&mut self.cells[place]);
             let upwind = [0, 1].map(|axis| match self.cells.get(upwind[axis] as usize) {
                 Some(cell) => &cell[..],
                 None if axis == self.route.axis => &self.entering,
                 None => &self.zeros,
             });
-            self.rows.solve(self.crossing(place, downward), upwind, own);
+            let upcoming = ahead.next().map_or(&self.zeros[..], |(place, _)| self.cells[place]);
+            self.rows.solve(self.crossing(place, downward), upwind, own, upcoming);
             (self.cells[place], last) = (own, place);
         }
         last

@@ -32,13 +32,15 @@ pub(super) fn kinetic(
     (physics, workers, scratches): (Res<Physics>, Res<Workers>, Res<Scratches>),
     (overview, mixing): (Res<Overview>, Res<Mixing>),
     mut states: ResMut<States>,
-    mut cells: Query<(&Cell, &mut KineticState, &mut KineticStages, &mut Trial)>,
+    mut cells: Query<(&Cell, &mut KineticState, &KineticStages, &mut Trial)>,
 ) {
     let (Physics { gas, velocities, .. }, states) = (&*physics, states.writer(&physics.gas));
     let turn = Turn { completed: mixing.completed, weights: &mixing.weights, begun: mixing.begun };
     workers.each(&mut cells, 4 * HEAVY, |(cell, state, stages, trial)| {
-        let (number, change) = (overview.number(cell.site()), &mut stages.sums[0]);
-        let Scratch { workspace, spare: [maxwellian, ..], shifts, .. } = &mut *scratches.0.mine();
+        let number = overview.number(cell.site());
+        let Scratch { workspace, spare: [maxwellian, change, ..], .. } = &mut *scratches.0.mine();
+        // A copy, so that the rest of the change need not go back to memory.
+        change.copy_from_slice(&stages.sums[0]);
         let (swept, corrected) = (overview.swept[number], overview.corrected[number]);
         let (from, to) = (overview.state(swept), overview.state(corrected));
         if change_between(&from, &to).abs().max_element() < SMALL_CHANGE {
@@ -50,14 +52,7 @@ pub(super) fn kinetic(
                 stage_sum::add(velocities.simd, change, None, sign, maxwellian);
             }
         }
-        trial.history.advance(
-            velocities,
-            &turn,
-            to.density,
-            change,
-            &mut state.distribution,
-            shifts,
-        );
+        trial.history.advance(velocities, &turn, to.density, change, &mut state.distribution);
         let moments = Moments::third(velocities, &state.distribution);
         state.conserved = moments.conserved();
         let now = gas.primitive(&state.conserved);

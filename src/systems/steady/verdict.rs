@@ -16,6 +16,9 @@ use crate::cells::Trial;
 const WINDOW: usize = 6;
 const RATES: [f64; 2] = [0.5, 0.98];
 
+/// The steps to come are not as regular as that.
+const MARGIN: f64 = 1.5;
+
 #[derive(Resource)]
 pub(crate) struct Verdict {
     pub tolerance: f64,
@@ -85,7 +88,7 @@ pub(super) fn judge(world: &mut World, trials: &mut QueryState<&Trial>) {
         let unmixed = size / gauge.amplitude;
         let step = fields.max(unmixed).max(rate * loads.max(distributions));
         let imbalance = ledger.imbalance.max_element();
-        let error = (step.max(rate * verdict.step) / (1.0 - rate)).max(imbalance);
+        let error = (step.max(rate * verdict.step) * MARGIN / (1.0 - rate)).max(imbalance);
         let is_within = error < verdict.tolerance
             && size.is_finite()
             && overview.cut.is_empty()
