@@ -15,9 +15,10 @@ mod numerics {
 
 #[path = "common/floor.rs"]
 mod floor;
+#[path = "common/measure.rs"]
+mod measure;
 
-use std::time::Instant;
-
+use measure::{medians, peak_memory, run_chosen, seconds};
 use rarefy::{Scene, Simulation};
 
 const KINETIC: (&str, &str) = ("regimes", "Kinetic");
@@ -30,12 +31,6 @@ fn main() {
     {
         return println!("{}", resident_growth(overrides));
     }
-    // `cargo test --benches` runs this too, without the flag.
-    if !arguments.iter().any(|argument| argument == "--bench") {
-        return;
-    }
-    let chosen: Vec<&String> =
-        arguments.iter().filter(|argument| !argument.starts_with('-')).collect();
     let measures: [(&str, fn()); 7] = [
         ("floor", against_the_floor),
         ("cavity", cavity),
@@ -45,11 +40,7 @@ fn main() {
         ("memory", memory),
         ("scaling", scaling),
     ];
-    println!("instruction set: {}", rarefy::Simd::default().name());
-    measures
-        .iter()
-        .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|chosen| chosen == name))
-        .for_each(|(_, measure)| measure());
+    run_chosen(&measures);
 }
 
 fn build(name: &str, overrides: &[(&str, &str)], threads: usize) -> Simulation {
@@ -66,12 +57,6 @@ fn warm(name: &str, overrides: &[(&str, &str)], threads: usize) -> Simulation {
     simulation
 }
 
-fn seconds(work: impl FnOnce()) -> f64 {
-    let start = Instant::now();
-    work();
-    start.elapsed().as_secs_f64()
-}
-
 /// Nanoseconds per cell for one step.
 fn per_cell(simulation: &mut Simulation) -> f64 {
     1e9 * seconds(|| simulation.step().unwrap()) / simulation.derived().gas_cells as f64
@@ -80,14 +65,6 @@ fn per_cell(simulation: &mut Simulation) -> f64 {
 fn per_node(simulation: &mut Simulation) -> f64 {
     let (along_x, along_y) = simulation.derived().velocity_nodes;
     per_cell(simulation) / (along_x * along_y) as f64
-}
-
-/// The median of each of several measures, taken in turn.
-fn medians<const N: usize>(rounds: usize, mut measure: impl FnMut() -> [f64; N]) -> [f64; N] {
-    let mut samples: Vec<[f64; N]> = (0..rounds).map(|_| measure()).collect();
-    std::array::from_fn(|k| {
-        samples.select_nth_unstable_by(rounds / 2, |a, b| a[k].total_cmp(&b[k])).1[k]
-    })
 }
 
 /// The seconds that each team takes to the end of its scene, in turns of a twentieth. The members
@@ -182,18 +159,13 @@ fn threads() {
 
 /// The bytes per cell by which two steps of the cylinder raise this process's peak resident memory.
 fn resident_growth(overrides: &[String]) -> f64 {
-    let peak = || {
-        let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-        let kibibytes = status.lines().find_map(|line| {
-            line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok()
-        });
-        1024.0 * kibibytes.unwrap_or(f64::NAN)
-    };
-    let (before, overrides) =
-        (peak(), overrides.iter().filter_map(|text| text.split_once('=')).collect::<Vec<_>>());
+    let (before, overrides) = (
+        peak_memory(),
+        overrides.iter().filter_map(|text| text.split_once('=')).collect::<Vec<_>>(),
+    );
     let mut simulation = warm("cylinder", &overrides, 1);
     simulation.step().unwrap();
-    (peak() - before) / simulation.derived().gas_cells as f64
+    (peak_memory() - before) / simulation.derived().gas_cells as f64
 }
 
 /// In a process of its own, since memory once freed would hide the next one's.

@@ -71,6 +71,35 @@ fn a_checkpoint_resumes_on_any_number_of_ranks() {
 }
 
 #[test]
+fn a_steady_solve_agrees_on_any_number_of_ranks() {
+    let sandbox = Sandbox::new();
+    let numbers = |folder: &str| {
+        let table = sandbox.read(&format!("{folder}/final.csv"));
+        table.split([',', '\n']).filter_map(|field| field.parse().ok()).collect::<Vec<f64>>()
+    };
+    let vessel = "--set boundaries.right=Inflow(pressure:1,temperature:1) --set initial=[] --set acceleration=(0,0.02)";
+    for (name, regimes) in [
+        ("thin", "--set gas.knudsen=1"),
+        ("mixed", "--set gas.knudsen=0.03 --set regimes=Random(fraction:0.9)"),
+    ] {
+        let run = format!("run scene.ron --set solver=Steady(tolerance:1e-6) {vessel} {regimes}");
+        sandbox.rarefy(&format!("{run} --out {name}")).expect(0, "reached a steady state");
+        on_ranks(&sandbox, 2, &format!("{run} --out {name}3 --max-steps 4")).expect(0, "");
+        on_ranks(&sandbox, 3, &format!("{run} --out {name}3 --resume"))
+            .expect(0, "reached a steady state");
+        let (serial, shared) = (numbers(name), numbers(&format!("{name}3")));
+        assert!(
+            serial.len() == shared.len()
+                && serial.iter().zip(&shared).all(|(a, b)| (a - b).abs() < 1e-6)
+        );
+    }
+    let cavity = "run cavity --steady --set grid.cells=(20,20) --set initial.0.pressure=1e6";
+    on_ranks(&sandbox, 3, cavity).expect(0, "reached a steady state");
+    let varying = r#"--set boundaries.top.temperature="273+t*1e9""#;
+    on_ranks(&sandbox, 3, &format!("{cavity} {varying}")).expect(1, "depends on the time");
+}
+
+#[test]
 fn an_error_on_any_rank_ends_all_with_one_message() {
     let sandbox = Sandbox::new();
     for (arguments, status, says) in [

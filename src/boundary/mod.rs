@@ -12,7 +12,7 @@ mod walls;
 pub(crate) use face::UNPHYSICAL;
 pub use face::{Face, KineticFace};
 pub use open::Inflow;
-pub(crate) use open::{FarField, Outflow, Pressure, Vacuum};
+pub(crate) use open::{Changeover, FarField, Outflow, Pressure, Vacuum};
 pub use profile::Profile;
 pub use walls::Diffuse;
 pub(crate) use walls::Specular;

@@ -36,14 +36,34 @@ impl BoundaryCondition for Outflow {
     }
 }
 
-/// An opening changes its rule where the flow through it reverses or turns supersonic. A sudden
-/// change would leave a flow that lies just there with no steady state, so it is spread: over
-/// speeds across the face of up to this share of the whole speed, and up to this Mach number.
-const GRAZING: f64 = 0.1;
-const WHOLLY_SUPERSONIC: f64 = 1.2;
+/// How an opening changes its rule where the flow through it reverses or turns supersonic.
+#[derive(Clone, Copy)]
+pub(crate) enum Changeover {
+    Sudden,
+    /// For a steady solve, since a flow that lies just at a sudden change has no steady state.
+    Spread,
+}
 
-fn supersonic_share(mach: f64) -> f64 {
-    (mach - 1.0) / (WHOLLY_SUPERSONIC - 1.0)
+impl Changeover {
+    /// Of the speed across the face, as a share of the whole speed.
+    const GRAZING: f64 = 0.1;
+    const WHOLLY_SUPERSONIC: f64 = 1.2;
+
+    /// From 0 to 1, by the speed at which gas enters.
+    fn inward(self, entering: f64, whole_speed: f64) -> f64 {
+        match self {
+            Self::Sudden => f64::from(u8::from(entering > 0.0)),
+            Self::Spread => 0.5 + 0.5 * entering / (Self::GRAZING * whole_speed),
+        }
+    }
+
+    /// Likewise, by the speed at which it leaves.
+    fn supersonic(self, leaving: f64, sound: f64) -> f64 {
+        match self {
+            Self::Sudden => f64::from(u8::from(leaving >= sound)),
+            Self::Spread => (leaving / sound - 1.0) / (Self::WHOLLY_SUPERSONIC - 1.0),
+        }
+    }
 }
 
 /// Goes smoothly from one state to another as `progress` goes from 0 to 1.
@@ -61,7 +81,7 @@ fn blend(from: State, to: State, progress: f64) -> State {
 }
 
 /// A free stream that takes each Riemann invariant from the side that it comes from.
-pub(crate) struct FarField(pub Inflow);
+pub(crate) struct FarField(pub Inflow, pub Changeover);
 
 impl BoundaryCondition for FarField {
     fn kind(&self) -> BoundaryKind {
@@ -80,7 +100,7 @@ impl BoundaryCondition for FarField {
         let leaving = speed_inside - 2.0 * sound_inside / (gamma - 1.0);
         let (speed, sound) =
             (0.5 * (entering + leaving), 0.25 * (gamma - 1.0) * (entering - leaving));
-        let supersonic = supersonic_share(-speed_inside / sound_inside);
+        let supersonic = self.1.supersonic(-speed_inside, sound_inside);
         if supersonic >= 1.0 || sound <= 0.0 {
             return *inside;
         }
@@ -91,9 +111,8 @@ impl BoundaryCondition for FarField {
                 upstream.velocity.reject_from_normalized(face.normal) + speed * face.normal;
             State::new(density, velocity, density * sound * sound / gamma)
         };
-        let grazing = GRAZING * far.velocity.length().max(inside.velocity.length());
-        let subsonic =
-            blend(from(inside, sound_inside), from(&far, sound_far), 0.5 + 0.5 * speed / grazing);
+        let inward = self.1.inward(speed, far.velocity.length().max(inside.velocity.length()));
+        let subsonic = blend(from(inside, sound_inside), from(&far, sound_far), inward);
         blend(subsonic, *inside, supersonic)
     }
 }
@@ -103,6 +122,7 @@ pub(crate) struct Pressure {
     pub pressure: Profile,
     /// An inlet's temperature. An outlet takes that and the tangential velocity from inside too.
     pub temperature: Option<Profile>,
+    pub changeover: Changeover,
 }
 
 impl BoundaryCondition for Pressure {
@@ -112,7 +132,7 @@ impl BoundaryCondition for Pressure {
 
     fn outside(&self, face: &Face, inside: &State) -> State {
         let (entering, sound) = (inside.velocity.dot(face.normal), face.gas.sound_speed(inside));
-        let supersonic = supersonic_share(-entering / sound);
+        let supersonic = self.changeover.supersonic(-entering, sound);
         if supersonic >= 1.0 {
             return *inside;
         }

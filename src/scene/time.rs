@@ -26,7 +26,7 @@ pub struct Time {
 impl Time {
     /// What a scene without the field has.
     pub(super) fn endless() -> Self {
-        Self::until(f64::INFINITY)
+        Self::until(f64::MAX)
     }
 
     pub(crate) fn is_absent(&self) -> bool {

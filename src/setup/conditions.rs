@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::rule::Rule;
 use super::values::{Check, Inputs};
-use crate::boundary::{self, BoundaryCondition};
+use crate::boundary::{self, BoundaryCondition, Changeover};
 use crate::error::{InputError, Result};
 use crate::input::nearest;
 use crate::scene::{Boundary, Flow, Parameters};
@@ -23,6 +23,8 @@ pub(super) fn condition(
     checks: &mut Vec<Check>,
 ) -> Result<Condition> {
     let part = |name: &str| format!("{field}.{name}");
+    let changeover =
+        if inputs.scene.solver.is_steady() { Changeover::Spread } else { Changeover::Sudden };
     let mut inflow = |flow: &Flow| {
         if flow.region.is_some() {
             return Err(InputError::new(part("region"), "a boundary has no region")
@@ -45,7 +47,7 @@ pub(super) fn condition(
         Boundary::Outflow => Arc::new(boundary::Outflow),
         Boundary::Vacuum => Arc::new(boundary::Vacuum),
         Boundary::Inflow(flow) => Arc::new(inflow(flow)?),
-        Boundary::FarField(flow) => Arc::new(boundary::FarField(inflow(flow)?)),
+        Boundary::FarField(flow) => Arc::new(boundary::FarField(inflow(flow)?, changeover)),
         Boundary::Diffuse { temperature, velocity, accommodation } => {
             let mut wall = boundary::Diffuse::new(inputs.profile(
                 &part("temperature"),
@@ -75,10 +77,12 @@ pub(super) fn condition(
                 Rule::Positive,
                 checks,
             )?),
+            changeover,
         }),
         Boundary::PressureOutlet { pressure } => Arc::new(boundary::Pressure {
             pressure: inputs.profile(&part("pressure"), pressure, Rule::Positive, checks)?,
             temperature: None,
+            changeover,
         }),
         Boundary::Custom { name, parameters } => {
             let Some(factory) = registry.get(name) else {

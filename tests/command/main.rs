@@ -4,4 +4,5 @@ mod files;
 mod keeping;
 mod sandbox;
 mod shells;
+mod solving;
 mod stopping;

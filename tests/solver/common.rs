@@ -41,6 +41,11 @@ pub fn run(scene: &Scene) -> Simulation {
     finish(start(scene))
 }
 
+/// For its steady state.
+pub fn solve(scene: &Scene) -> Simulation {
+    run(scene.clone().set_steady())
+}
+
 /// Each gas cell's centre and values.
 pub fn gas(simulation: &Simulation) -> Vec<(DVec2, CellValues)> {
     let fields = simulation.fields();

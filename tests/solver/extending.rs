@@ -217,3 +217,36 @@ fn a_carried_component_survives_switches_and_checkpoints() {
     assert_eq!(resumed.world().get(resumed.entity((9, 7)).unwrap()), Some(&Dose(0.1)));
     assert!(builder.resume(&path).build().unwrap_err().to_string().contains("`dose`"));
 }
+
+#[test]
+fn a_system_that_fails_gives_an_error_and_later_steps_work() {
+    let fails_while_empty = |seen: Res<Seen>| -> bevy_ecs::error::Result {
+        seen.0.first().map(drop).ok_or("nothing has been seen".into())
+    };
+    let scene = with(&blast(2), &[("regimes", "Random(fraction: 0.5)")]);
+    let solve = built_in("couette", &[("solver", "Steady")]);
+    for (scene, threads, in_stage) in [(&scene, 1, false), (&scene, 2, true), (&solve, 2, true)] {
+        let build = || Simulation::builder(scene).threads(threads).build().unwrap();
+        let (mut simulation, mut untroubled) = (build(), build());
+        match in_stage {
+            true => simulation.add_stage_systems(StageSet::Sources, fails_while_empty),
+            false => simulation.add_step_systems(StepSet::Before, fails_while_empty),
+        };
+        for cause in ["Seen", "nothing has been seen"] {
+            let error = simulation.step().unwrap_err();
+            assert!(
+                matches!(error, Error::System { .. }) && error.to_string().contains(cause),
+                "{error}"
+            );
+            assert_eq!((simulation.clock().steps(), simulation.totals()), (0, untroubled.totals()));
+            simulation.world_mut().init_resource::<Seen>();
+        }
+        simulation.world_mut().resource_mut::<Seen>().0.push(("something", 0.0));
+        [&mut simulation, &mut untroubled].into_iter().for_each(|each| each.step().unwrap());
+        assert_below(
+            "difference",
+            largest_difference(&simulation.fields(), &untroubled.fields()),
+            1e-9,
+        );
+    }
+}

@@ -80,12 +80,12 @@ fn varying_part(world: &mut World) -> Option<String> {
 pub(super) fn impossibility(world: &World) -> Option<String> {
     let (verdict, invariants) =
         (world.resource::<Verdict>(), &world.resource::<Correction>().invariants);
-    if invariants.least_share_left(world.resource()) < DRAINED {
+    let ledger = verdict.ledger.as_ref()?;
+    if invariants.least_share_left(world.resource()) < DRAINED && ledger.gain.x < 0.0 {
         return Some("the gas drains away, and nothing replaces it".into());
     }
     // All else has settled round a total that the solve holds fixed.
-    let imbalance =
-        DVec4::select(invariants.kept_anywhere(), verdict.ledger.as_ref()?.imbalance, DVec4::ZERO);
+    let imbalance = DVec4::select(invariants.kept_anywhere(), ledger.imbalance, DVec4::ZERO);
     (verdict.step < verdict.tolerance.max(1e-6 * imbalance.max_element())
         && imbalance.max_element() > (100.0 * verdict.tolerance).min(0.1))
     .then(|| unbalanced(verdict, imbalance.max_position()))

@@ -91,15 +91,12 @@ pub(super) fn intervene(world: &mut World) {
         }
         return;
     }
-    let impossibility = diagnosis::impossibility(world);
-    // The boldest tactic can lose gas that the scene would keep.
-    let is_lost = impossibility.is_some();
-    if let Some(cause) = impossibility.filter(|_| !world.resource::<Pace>().is_on_first_tactic()) {
+    if let Some(cause) = diagnosis::impossibility(world) {
         return stall(world, cause);
     }
     let (rescue, misfit) = (world.resource::<Rescue>(), world.resource::<Verdict>().misfit);
     let (columns, rows) = world.resource::<Grid>().shape();
-    let has_diverged = is_lost || misfit > (DIVERGED * rescue.mark.unwrap_or(0.0)).max(10.0);
+    let has_diverged = misfit > (DIVERGED * rescue.mark.unwrap_or(0.0)).max(10.0);
     if !has_diverged && rescue.waited <= PATIENCE + columns.max(rows) / CELLS_PER_ITERATION {
         let emptying: Vec<usize> =
             (0..rescue.cuts.len()).filter(|&cell| rescue.cuts[cell] == MOST_CUTS).collect();

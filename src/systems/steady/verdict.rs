@@ -17,7 +17,7 @@ const WINDOW: usize = 6;
 const RATES: [f64; 2] = [0.5, 0.98];
 
 /// The steps to come are not as regular as that.
-const MARGIN: f64 = 1.5;
+const MARGIN: f64 = 1.25;
 
 #[derive(Resource)]
 pub(crate) struct Verdict {

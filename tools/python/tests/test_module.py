@@ -109,3 +109,18 @@ def test_the_code_in_the_docs_runs():
     names = {}
     exec(page.split("```python\n")[1].split("```")[0], names)
     assert names["simulation"].status()["finished"]
+
+
+def test_a_steady_solve_converges_or_says_why_not():
+    simulation = rarefy.Simulation("couette", steady=True)
+    simulation.run()
+    status, history = simulation.status(), simulation.history()
+    assert status["steady"] and status["iterations"] == len(history["step"]) - 1
+    assert history["residual"][-1] == status["residual"] < 1e-4
+    loads = simulation.loads()
+    assert loads["bottom"]["force_x"] == pytest.approx(-loads["top"]["force_x"], rel=1e-4)
+    with pytest.raises(rarefy.InputError, match="stands still"):
+        simulation.advance_to(1)
+    varying = rarefy.Simulation("couette", {"boundaries.top.temperature": '"1 + t"'}, steady=True)
+    with pytest.raises(rarefy.RunError, match="depends on the time"):
+        varying.run()

@@ -1,0 +1,127 @@
+//! The steady solver's figures in `docs/performance.md`. Name some to run only those:
+//! `cargo bench --bench steady -- cavity ducts`.
+//!
+//! A cost is the time of a solve, set-up included, in marching steps of the same scene on one core.
+
+#[path = "../tests/solver/ducts.rs"]
+mod ducts;
+#[path = "common/measure.rs"]
+mod measure;
+
+use measure::{medians, peak_memory, run_chosen, seconds};
+use rarefy::{Scene, Simulation};
+
+fn main() {
+    // Memory first, while the peak is its own.
+    run_chosen(&[
+        ("memory", memory),
+        ("cavity", cavity),
+        ("ducts", ducts),
+        ("cylinder", cylinder),
+        ("scaling", scaling),
+    ]);
+}
+
+fn build(scene: &Scene) -> Simulation {
+    Simulation::builder(scene).threads(1).build().unwrap()
+}
+
+/// The seconds and the iterations that it takes.
+fn solve(scene: &Scene) -> [f64; 2] {
+    let mut solved = None;
+    let time = seconds(|| solved.insert(build(scene)).run().unwrap());
+    [time, solved.unwrap().statistics().iterations as f64]
+}
+
+fn cost(name: &str, scene: &Scene, rounds: usize) {
+    const STEPS: usize = 10;
+    let mut marching = scene.clone();
+    marching.initial.extend(
+        scene
+            .initial
+            .is_empty()
+            .then(|| rarefy::scene::Flow::default().pressure(1.0).temperature(1.0)),
+    );
+    let mut marching =
+        build(marching.set("solver", "Transient").unwrap().set("time", "(end: 1e9)").unwrap());
+    marching.step().unwrap();
+    let [steps, time, iterations] = medians(rounds, || {
+        let [time, iterations] = solve(scene);
+        let step = seconds(|| (0..STEPS).for_each(|_| marching.step().unwrap())) / STEPS as f64;
+        [time / step, time, iterations]
+    });
+    println!("{name}: {iterations} iterations, {time:.2} s, {steps:.0} steps");
+}
+
+fn load(name: &str, overrides: &[(&str, &str)]) -> Scene {
+    Scene::load_with(
+        name,
+        [("solver", "Steady"), ("regimes", "Kinetic")].iter().chain(overrides).copied(),
+    )
+    .unwrap()
+}
+
+fn cavity() {
+    let at = |delta: f64, lid: &str| {
+        let pressure = (85924.0 * delta / 12.04).to_string();
+        load("cavity", &[("initial.0.pressure", &pressure), ("boundaries.top.velocity.0", lid)])
+    };
+    for delta in [0.01, 1.0, 12.04, 100.0, 333.0] {
+        cost(&format!("cavity at delta {delta}"), &at(delta, "50.566"), 9);
+    }
+    cost("cavity at Re 1000", &at(3333.0, "50.566"), 5);
+}
+
+fn ducts() {
+    for length in [1.0, 10.0, 100.0] {
+        cost(
+            &format!("free-molecular duct, L/H = {length}"),
+            &Scene::parse(&ducts::free_molecular(length)).unwrap(),
+            5,
+        );
+    }
+    for (delta, outlet) in
+        [(0.1, 0.9), (1.0, 0.9), (10.0, 0.9), (100.0, 0.9), (100.0, 1e-3), (100.0, 0.0)]
+    {
+        let name = format!("duct of L/H = 100, from delta {delta} to {}", delta * outlet);
+        cost(&name, &Scene::parse(&ducts::long(delta, outlet)).unwrap(), 5);
+    }
+}
+
+fn cylinder() {
+    cost("hypersonic_cylinder", &load("hypersonic_cylinder", &[]), 3);
+    let dense = ["initial.0.density", "boundaries.left.density", "boundaries.top.density"]
+        .map(|path| (path, "2.816e-5"));
+    cost("the same at Kn 0.01", &load("hypersonic_cylinder", &dense), 1);
+}
+
+fn scaling() {
+    let cavity = |side: usize| load("cavity", &[("grid.cells", &format!("({side}, {side})"))]);
+    for (sides, rounds) in [([50, 158], 5), ([158, 500], 1)] {
+        let [ratio, time, iterations] = medians(rounds, || {
+            let [[small, _], [large, iterations]] = sides.map(|side| solve(&cavity(side)));
+            [large / small, large, iterations]
+        });
+        println!(
+            "cavity of {}²: {iterations} iterations, {time:.1} s, {ratio:.1} times that of {}²",
+            sides[1], sides[0]
+        );
+    }
+}
+
+fn memory() {
+    // Tight, so that the mixing takes all the memory that it may.
+    let scene =
+        load("hypersonic_cylinder", &[("grid.cells", "(63, 40)"), ("solver.tolerance", "1e-8")]);
+    let (before, mut simulation) = (peak_memory(), build(&scene));
+    simulation.run().unwrap();
+    let (used, derived) = (peak_memory() - before, simulation.derived());
+    let distribution =
+        (2 * size_of::<f64>() * derived.velocity_nodes.0 * derived.velocity_nodes.1) as f64;
+    let per_cell = |bytes: f64| bytes / (distribution * derived.gas_cells as f64);
+    println!(
+        "memory: {:.1} distributions per kinetic cell; the estimate is {:.1}",
+        per_cell(used),
+        per_cell(derived.memory_at_most as f64)
+    );
+}
