@@ -48,6 +48,7 @@ pub struct Summary {
     cells: usize,
     gas_cells: usize,
     velocity_nodes: usize,
+    kinetic_fraction: f64,
     kinetic_fraction_peak: f64,
     pub kinetic_fraction_mean: f64,
     regime_switches: u64,
@@ -113,6 +114,7 @@ impl Summary {
             cells: columns * rows,
             gas_cells: derived.gas_cells,
             velocity_nodes: derived.velocity_nodes.0 * derived.velocity_nodes.1,
+            kinetic_fraction: statistics.kinetic_fraction,
             kinetic_fraction_peak: statistics.kinetic_fraction_peak,
             kinetic_fraction_mean: statistics.kinetic_fraction_mean,
             regime_switches: statistics.regime_switches,
@@ -153,6 +155,9 @@ impl Summary {
     }
 
     fn kinetic_share(&self) -> String {
+        if self.iterations.is_some() {
+            return format!("{:.1}%", 100.0 * self.kinetic_fraction);
+        }
         format!(
             "{:.1}% on average, {:.1}% at most",
             100.0 * self.kinetic_fraction_mean,

@@ -82,23 +82,27 @@ pub(super) fn impossibility(world: &World) -> Option<String> {
         (world.resource::<Verdict>(), &world.resource::<Correction>().invariants);
     let ledger = verdict.ledger.as_ref()?;
     if invariants.least_share_left(world.resource()) < DRAINED && ledger.gain.x < 0.0 {
-        return Some("the gas drains away, and nothing replaces it".into());
+        return Some(runaway(0, false));
     }
     // All else has settled round a total that the solve holds fixed.
     let imbalance = DVec4::select(invariants.kept_anywhere(), ledger.imbalance, DVec4::ZERO);
-    (verdict.step < verdict.tolerance.max(1e-6 * imbalance.max_element())
-        && imbalance.max_element() > (100.0 * verdict.tolerance).min(0.1))
-    .then(|| unbalanced(verdict, imbalance.max_position()))
+    let (which, worst) = (imbalance.max_position(), imbalance.max_element());
+    let has_settled = verdict.step < verdict.tolerance.max(1e-6 * worst);
+    (has_settled && worst > (100.0 * verdict.tolerance).min(0.1))
+        .then(|| runaway(which, ledger.gain[which] > 0.0))
 }
 
-fn unbalanced(verdict: &Verdict, which: usize) -> String {
-    let gain = verdict.ledger.as_ref().map_or(0.0, |ledger| ledger.gain[which]);
+fn runaway(which: usize, grows: bool) -> String {
     let name = ["mass", "momentum along x", "momentum along y", "energy"][which];
-    let verb = if gain > 0.0 { "gaining" } else { "losing" };
-    format!(
-        "the gas keeps {verb} {name}, {:.3e} per time, and no boundary or source makes up for it",
-        gain.abs()
-    )
+    match (which, grows) {
+        (0, false) => "the gas drains away, and nothing replaces it".into(),
+        (_, false) => {
+            format!("the gas keeps losing {name}, and no boundary or source makes up for it")
+        }
+        (_, true) => {
+            format!("the gas keeps gaining {name}, and no boundary or source takes it away")
+        }
+    }
 }
 
 /// Where the gas has lately changed most.
@@ -116,6 +120,9 @@ fn place(world: &World, cell: usize) -> String {
 
 /// Once every remedy has failed.
 pub(super) fn likely_cause(world: &World) -> String {
+    if let Some((which, grows)) = world.resource::<Rescue>().runaway() {
+        return runaway(which, grows);
+    }
     let (verdict, warnings) = (world.resource::<Verdict>(), world.resource::<Warnings>());
     let unrest = world.resource::<Rescue>().unrest.iter().copied().fold(0.0, f64::max).sqrt();
     let likely = if world.resource::<Overview>().disturbed {

@@ -88,6 +88,8 @@ pub(super) struct Ledger {
     /// What all the gas gains per time, and that over the largest flow that goes into it.
     pub gain: DVec4,
     pub imbalance: DVec4,
+    /// The gain over all that goes into it, without signs: 1 if nothing offsets it.
+    pub bias: DVec4,
 }
 
 impl Ledger {
@@ -132,7 +134,15 @@ impl Ledger {
         let across = grid.active_range(grid.corners()[1] - grid.corners()[0]).0;
         let openings =
             flows.iter().map(|flow| flow.abs()).fold(least * natural * across, DVec4::max);
-        Self { totals, scales, gain, imbalance: gain.abs() / openings.max(over_cells(DVec4::abs)) }
+        let sources = over_cells(DVec4::abs);
+        let turnover = flows.iter().fold(sources, |sum, flow| sum + flow.abs());
+        Self {
+            totals,
+            scales,
+            gain,
+            imbalance: gain.abs() / openings.max(sources),
+            bias: gain.abs() / turnover,
+        }
     }
 
     /// The largest relative change of any load since an earlier ledger.

@@ -48,6 +48,19 @@ pub(crate) struct Rescue {
     pub(super) unrest: Vec<f64>,
     cuts: Vec<u8>,
     calmings: usize,
+    /// Per total: the iterations in which it grew with next to nothing to offset that, less those in
+    /// which it so shrank.
+    lopsided: DVec4,
+    iterations: usize,
+}
+
+impl Rescue {
+    /// The first total that has gone one way almost throughout, and whether it grew.
+    pub(super) fn runaway(&self) -> Option<(usize, bool)> {
+        let which =
+            (0..4).find(|&which| self.lopsided[which].abs() > 0.9 * self.iterations as f64)?;
+        Some((which, self.lopsided[which] > 0.0))
+    }
 }
 
 /// Before the gas moves on: notes how it has done, and keeps it if it is the best.
@@ -58,6 +71,14 @@ pub(super) fn take_note(
 ) {
     let (rescue, misfit) = (&mut *rescue, verdict.misfit);
     rescue.waited += 1;
+    rescue.iterations += 1;
+    if let Some(ledger) = &verdict.ledger {
+        rescue.lopsided += DVec4::select(
+            ledger.bias.cmpgt(DVec4::splat(0.9)) & ledger.imbalance.cmpgt(DVec4::splat(1e-9)),
+            ledger.gain.signum(),
+            DVec4::ZERO,
+        );
+    }
     if rescue.mark.is_none_or(|mark| misfit < GAIN * mark) {
         (rescue.mark, rescue.waited) = (Some(misfit), 0);
     }

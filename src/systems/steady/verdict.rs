@@ -22,7 +22,7 @@ const MARGIN: f64 = 1.25;
 #[derive(Resource)]
 pub(crate) struct Verdict {
     pub tolerance: f64,
-    /// The estimate of the relative error, after the first iteration.
+    /// The estimate of the relative error, up to 1, after the first iteration.
     pub error: Option<f64>,
     pub is_steady: bool,
     /// Whether the solve has converged or stalled. Another iteration begins a new one.
@@ -105,6 +105,6 @@ pub(super) fn judge(world: &mut World, trials: &mut QueryState<&Trial>) {
         } else {
             f64::INFINITY
         };
-        (verdict.error, verdict.step, verdict.ledger) = (Some(error.min(1e6)), step, Some(ledger));
+        (verdict.error, verdict.step, verdict.ledger) = (Some(error.min(1.0)), step, Some(ledger));
     });
 }
