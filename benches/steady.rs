@@ -83,7 +83,7 @@ fn ducts() {
     for (delta, outlet) in
         [(0.1, 0.9), (1.0, 0.9), (10.0, 0.9), (100.0, 0.9), (100.0, 1e-3), (100.0, 0.0)]
     {
-        let name = format!("duct of L/H = 100, from delta {delta} to {}", delta * outlet);
+        let name = format!("duct of L/H = 100, from delta {delta} to {:.2}", delta * outlet);
         cost(&name, &Scene::parse(&ducts::long(delta, outlet)).unwrap(), 5);
     }
 }

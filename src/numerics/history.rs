@@ -37,13 +37,13 @@ pub(crate) struct Turn<'a> {
 }
 
 impl History {
-    /// Adds the `change` and the shift by mixing to `f`, whose `density` is about as given.
+    /// Adds both parts of the `change`, and the shift by mixing to `f`, whose `density` is about as given.
     pub fn advance(
         &mut self,
         grid: &VelocityGrid,
         turn: &Turn,
         density: f64,
-        change: &[f64],
+        change: [&[f64]; 2],
         f: &mut [f64],
     ) {
         if turn.weights.is_empty() {
@@ -86,11 +86,13 @@ fn advance_block<const N: usize>(
     turn: &Turn,
     [unit, per_unit]: [f64; 2],
     start: usize,
-    change: &[f64],
+    [swept, corrected]: [&[f64]; 2],
     f: &mut [f64; N],
     columns: &mut [&mut [f32]],
 ) {
-    let (change, mut shifts) = (&change[start..][..N], [0f32; N]);
+    let (swept, corrected, mut shifts) =
+        (&swept[start..][..N], &corrected[start..][..N], [0f32; N]);
+    let change: [f64; N] = std::array::from_fn(|k| swept[k] + corrected[k]);
     if let Some(number) = turn.completed {
         for (entry, change) in columns[number][start..][..N].iter_mut().zip(change) {
             *entry += (change * per_unit + TAIL - TAIL) as f32;

@@ -1,8 +1,9 @@
-//! First-order upwind transport with decay, solved in one cell for some rows of a distribution:
+//! Upwind transport with decay, solved in one cell for some rows of a distribution:
 //!
-//! `(decay + |vx| / dx + |vy| / dy) f = rate + |vx| / dx f_x + |vy| / dy f_y`,
+//! `decay f + |vx| / dx (out_x - in_x) + |vy| / dy (out_y - in_y) = rate`,
 //!
-//! where `f_x` and `f_y` are the values in the cells that the node comes from.
+//! where `out = f + slope (f - in)` is the weighted diamond difference (Lewis & Miller,
+//! Computational Methods of Neutron Transport, 1984). A slope of 0 is first-order upwinding.
 
 use std::ops::Range;
 
@@ -23,6 +24,9 @@ pub(crate) struct Crossing {
     pub decay: f64,
     /// Zero along an axis along which nothing varies.
     pub per_width: DVec2,
+    pub slopes: DVec2,
+    /// 1 along an axis on which anything enters, and otherwise 0.
+    pub fed: DVec2,
     pub downward: bool,
 }
 
@@ -35,7 +39,7 @@ pub(crate) struct Running<'a> {
 
 /// One vector of nodes in one cell.
 struct Weights<V> {
-    /// Of the upwind value along each axis, and the inverse of that of the cell's own.
+    /// Of what enters along each axis, and the inverse of that of the cell's own value.
     upwind: [V; 2],
     inverse: V,
     /// Negative in the lanes that take part.
@@ -51,8 +55,9 @@ impl<'a> Rows<'a> {
         self.speeds[0] < 0.0
     }
 
-    pub fn zeros(&self) -> Vec<f64> {
-        vec![0.0; self.speeds.len() * self.grid.stride]
+    /// How many values they hold.
+    pub fn length(&self) -> usize {
+        self.speeds.len() * self.grid.stride
     }
 
     /// Calls `work` with the place and the weights of each vector that has nodes in the crossing.
@@ -68,49 +73,63 @@ impl<'a> Rows<'a> {
             true => (0..negative.div_ceil(I::LANES), -1.0),
             false => (negative / I::LANES..speeds_y.len(), 1.0),
         };
+        let per_width = crossing.per_width * (crossing.slopes + 1.0);
         for (row, speed_x) in self.speeds.iter().enumerate() {
-            let along_x = isa.splat(speed_x.abs() * crossing.per_width.x);
+            let along_x = isa.splat(speed_x.abs() * per_width.x);
             for column in columns.clone() {
                 let speed_y = isa.load(&speeds_y[column]);
-                let along_y = speed_y.magnitude() * crossing.per_width.y;
+                let along_y = speed_y.magnitude() * per_width.y;
                 let inverse = isa.splat(1.0) / (along_x + crossing.decay + along_y);
                 let mask = speed_y.if_negative(isa.splat(sign), isa.splat(-sign));
                 work(
                     row * speeds_y.len() + column,
-                    Weights { upwind: [along_x, along_y], inverse, mask },
+                    Weights {
+                        upwind: [along_x * crossing.fed.x, along_y * crossing.fed.y],
+                        inverse,
+                        mask,
+                    },
                 );
             }
         }
     }
 
-    /// Replaces the rate in `own` with the solution, given the `upwind` values along each axis.
-    /// The same nodes of an `upcoming` cell are fetched meanwhile.
+    /// Replaces the rate in `own` with the solution, and what enters by the `faces` across each axis
+    /// with what leaves. The same nodes of an `upcoming` cell are fetched meanwhile.
     pub fn solve(
         &self,
         crossing: Crossing,
-        upwind: [&[f64]; 2],
+        faces: [&mut [f64]; 2],
         own: &mut [f64],
         upcoming: &[f64],
     ) {
+        let (of_own, of_entering) = (crossing.slopes + 1.0, -crossing.slopes * crossing.fed);
         vectorized!(self.grid.simd, |isa| {
-            let own = isa.chunks_mut(own);
-            let (from_x, from_y) =
-                (&isa.chunks(upwind[0])[..own.len()], &isa.chunks(upwind[1])[..own.len()]);
+            let (own, [face_x, face_y]) = (isa.chunks_mut(own), faces);
+            let (face_x, face_y) = (
+                &mut isa.chunks_mut(face_x)[..own.len()],
+                &mut isa.chunks_mut(face_y)[..own.len()],
+            );
             self.for_each(
                 isa,
                 crossing,
                 #[inline(always)]
                 |k, Weights { upwind: [x, y], inverse, mask }| {
-                    let rate = isa.load(&own[k]);
+                    let (rate, in_x, in_y) =
+                        (isa.load(&own[k]), isa.load(&face_x[k]), isa.load(&face_y[k]));
                     prefetch(upcoming, k * size_of_val(&own[k]));
-                    let sum = isa.load(&from_y[k]).fma(y, isa.load(&from_x[k]).fma(x, rate));
-                    isa.store(mask.if_negative(sum * inverse, rate), &mut own[k]);
+                    let value = in_y.fma(y, in_x.fma(x, rate)) * inverse;
+                    let out_x = value.fma(isa.splat(of_own.x), in_x * of_entering.x);
+                    let out_y = value.fma(isa.splat(of_own.y), in_y * of_entering.y);
+                    isa.store(mask.if_negative(value, rate), &mut own[k]);
+                    isa.store(mask.if_negative(out_x, in_x), &mut face_x[k]);
+                    isa.store(mask.if_negative(out_y, in_y), &mut face_y[k]);
                 },
             );
         });
     }
 
-    /// Carries `running` through a cell with this `rate`, which has `beside` upwind along the other axis.
+    /// Carries `running` through a cell with this `rate`, which `beside` enters along the other axis.
+    /// There is no slope along the line.
     pub fn follow(&self, crossing: Crossing, rate: &[f64], beside: &[f64], running: Running) {
         let axis = running.axis;
         vectorized!(self.grid.simd, |isa| {

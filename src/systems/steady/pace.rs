@@ -81,6 +81,8 @@ const MOST_MIXED: f64 = 0.3;
 const LEAST_COURANT: f64 = 2.0;
 /// Past this, the step is endless.
 const MOST_COURANT: f64 = 1e4;
+/// Below this change, the flow has formed.
+const FORMED: f64 = 0.1;
 /// Below this change, the gas is near enough to its steady state for the sharper operator.
 const NEAR: f64 = 1e-3;
 /// The operator is built anew once the gas has changed by this much.
@@ -95,6 +97,8 @@ pub(crate) struct Pace {
     pub(super) age: usize,
     courant: f64,
     longest_step: f64,
+    /// Whether the flow has formed, and whether it is near its steady state.
+    has_formed: bool,
     is_near: bool,
     pub(super) depth: usize,
     /// How far the gas has moved since the operator was built.
@@ -109,6 +113,7 @@ impl Pace {
             age: 0,
             courant,
             longest_step: goal.longest_step,
+            has_formed: goal.amplitude < MILD,
             is_near: false,
             depth: 0,
             drift: f64::INFINITY,
@@ -142,6 +147,7 @@ impl Pace {
             number,
             age: 0,
             courant,
+            has_formed: false,
             is_near: false,
             depth: 0,
             drift: f64::INFINITY,
@@ -163,6 +169,11 @@ impl Pace {
         (self.courant, self.drift) = (f64::INFINITY, f64::INFINITY);
     }
 
+    /// A slope overshoots, which gas that changes much cannot afford.
+    pub(super) fn is_sweep_sloped(&self) -> bool {
+        self.has_formed && self.is_on_first_tactic()
+    }
+
     pub(super) fn sharpness(&self) -> f64 {
         self.tactic().sharpness[usize::from(self.is_near)]
     }
@@ -180,7 +191,7 @@ pub(super) fn choose_depth(overview: Res<Overview>, mixing: Res<Mixing>, mut pac
 }
 
 /// Sizes the next step by this one's change.
-pub(super) fn adjust(mixing: Res<Mixing>, mut pace: ResMut<Pace>) {
+pub(super) fn adjust(overview: Res<Overview>, mixing: Res<Mixing>, mut pace: ResMut<Pace>) {
     let largest =
         mixing.change.iter().fold(0.0, |most, change| change.abs().max_element().max(most));
     let before = (pace.courant, pace.is_near);
@@ -190,6 +201,7 @@ pub(super) fn adjust(mixing: Res<Mixing>, mut pace: ResMut<Pace>) {
         grown if grown > MOST_COURANT => f64::INFINITY,
         grown => grown,
     };
+    pace.has_formed |= mixing.size < FORMED && overview.cut.is_empty();
     pace.is_near |= mixing.size < NEAR;
     pace.age += 1;
     pace.drift += if (pace.courant, pace.is_near) == before {

@@ -1,4 +1,4 @@
-//! The sweep: solves `(1 / t_c + first-order upwind transport) df = R` for every kinetic cell.
+//! The sweep: solves `(1 / t_c + upwind transport) df = R` for every kinetic cell.
 //!
 //! Each node's equations are triangular in the order in which it crosses the cells, and nodes do
 //! not meet. So threads share out the rows of the distribution, and each goes over all the cells,
@@ -9,13 +9,14 @@ use std::ops::Range;
 
 use bevy_ecs::prelude::*;
 
-use super::Overview;
+use super::{Overview, Pace};
 use crate::boundary::BoundaryKind;
 use crate::cells::{CellIndex, KineticStages, Partition, Physics, Trial};
 use crate::geometry::{Cell, Grid, Side, Site};
 use crate::numerics::upwind::{self, Crossing, Rows};
 use crate::physics::VelocityGrid;
 use crate::setup::Surfaces;
+use crate::simd::Aligned;
 use crate::systems::Tally;
 use crate::workers::Workers;
 
@@ -26,19 +27,19 @@ const UNSEEN: u32 = u32::MAX;
 /// The sweep lets in all but this share of their change; with none, some would never decay.
 pub(super) const OUTFLOW_LAG: f64 = 0.1;
 
+/// The share of a second-order slope that the sweep has. First-order upwinding smears what the scheme
+/// keeps sharp, and needs the more iterations the finer the grid; the whole slope stops damping.
+const SLOPE: f64 = 0.25;
+
 struct Stop {
     /// Per side, the neighbour's place among this rank's cells.
     neighbours: [u32; 4],
     /// Per side, the rate at which a unit speed crosses the cell from there.
     per_width: [f64; 4],
-}
-
-impl Stop {
-    fn crossing(&self, decay: f64, backwards: [bool; 2]) -> Crossing {
-        let per_width =
-            [0, 1].map(|axis| self.per_width[Side { axis, high: backwards[axis] }.index()]);
-        Crossing { decay, per_width: per_width.into(), downward: backwards[1] }
-    }
+    /// Its column or row along its line.
+    position: u32,
+    /// Per side, whether what enters there leaves with a slope. It has none where the sweep ends.
+    is_sloped: [bool; 4],
 }
 
 /// A run of kinetic cells across the direction in which the sweep advances.
@@ -57,6 +58,8 @@ pub(crate) struct Route {
     laid_for: Option<(u64, Range<Site>)>,
     /// The axis that lines run along.
     axis: usize,
+    /// How many cells lie side by side from one line to the next.
+    positions: usize,
     lines: Vec<Line>,
     order: Vec<u32>,
     /// Per cell of this rank.
@@ -93,6 +96,7 @@ pub(super) fn lay_route(
         usize::from(!grid.active[0] || !grid.periodic[0] || (grid.active[1] && grid.periodic[1]));
     let across = |site: Site| <[usize; 2]>::from(grid.cell(site).index())[1 - axis];
     let shape = <[usize; 2]>::from(grid.shape());
+    let positions = if shape[1 - axis] > 1 { shape[axis] } else { 1 };
     let mut gaps = vec![shape[axis]; shape[1 - axis]];
     sites.iter().filter(|&&site| index.is_kinetic(site)).for_each(|&site| gaps[across(site)] -= 1);
     let kind_at = |site: Site| {
@@ -107,17 +111,19 @@ pub(super) fn lay_route(
             let next = grid.active[side.axis].then(|| grid.next(site, side));
             next.filter(is_near).and_then(place_of).unwrap_or(UNSEEN)
         });
+        let is_outflow = |side: Side| kind_at(grid.next(site, side)) == Some(BoundaryKind::Outflow);
         let size = grid.size(&grid.cell(site));
         let per_width = Side::ALL.map(|side| match grid.active[side.axis] {
             false => 0.0,
-            true if kind_at(grid.next(site, side)) == Some(BoundaryKind::Outflow) => {
-                OUTFLOW_LAG / size[side.axis]
-            }
+            true if is_outflow(side) => OUTFLOW_LAG / size[side.axis],
             true => size[side.axis].recip(),
         });
-        Stop { neighbours, per_width }
+        let position = <[usize; 2]>::from(grid.cell(site).index())[axis].min(positions - 1) as u32;
+        let is_sloped = Side::ALL
+            .map(|side| neighbours[side.opposite().index()] != UNSEEN && !is_outflow(side));
+        Stop { neighbours, per_width, position, is_sloped }
     };
-    let stops: Vec<Stop> = sites.iter().map(stop).collect();
+    let mut stops: Vec<Stop> = sites.iter().map(stop).collect();
     let seen =
         |stop: &Stop| (0..4).map(|side| u8::from(stop.neighbours[side] != UNSEEN) << side).sum();
     let mut passed_on: Vec<u8> = stops.iter().map(seen).collect();
@@ -146,9 +152,14 @@ pub(super) fn lay_route(
         for end in (0..2).filter(|&end| periodic || mirrors[end]) {
             passed_on[places[end]] |= 1 << ends[end].index();
         }
+        if periodic || mirrors == [true; 2] {
+            for &place in &order[start..] {
+                ends.iter().for_each(|end| stops[place as usize].is_sloped[end.index()] = false);
+            }
+        }
         lines.push(Line { cells: start..order.len(), periodic, mirrors });
     }
-    *route = Route { laid_for, axis, lines, order, stops, passed_on };
+    *route = Route { laid_for, axis, positions, lines, order, stops, passed_on };
 }
 
 /// Some rows of one part of every cell's rate, which become those of its change.
@@ -159,12 +170,13 @@ struct Share<'a> {
 
 pub(super) fn sweep(
     (physics, partition, workers): (Res<Physics>, Res<Partition>, Res<Workers>),
-    (overview, route): (Res<Overview>, Res<Route>),
+    (overview, route, pace): (Res<Overview>, Res<Route>, Res<Pace>),
     mut cells: Query<(&Cell, &Trial, &mut KineticStages)>,
 ) {
     let (velocities, own) = (&physics.velocities, overview.own(&partition));
     let empty = |rows| Share { rows, cells: own.clone().map(|_| Default::default()).collect() };
     let mut shares: Vec<Share> = row_shares(velocities, workers.threads()).map(empty).collect();
+    let slope = if pace.is_sweep_sloped() { SLOPE } else { 0.0 };
     let mut decays = vec![0.0; own.len()];
     for (cell, trial, stages) in &mut cells {
         let (place, mut rest) =
@@ -177,9 +189,19 @@ pub(super) fn sweep(
     workers.for_each_run(&mut shares[..], 1, |shares| {
         for Share { rows, cells } in shares {
             let rows = Rows::new(velocities, rows.clone());
-            let [zeros, entering, attenuation] = [0; 3].map(|_| rows.zeros());
-            Sweep { route: &route, decays: &decays, rows, cells, zeros, entering, attenuation }
-                .run();
+            let [between, entering, attenuation] =
+                [route.positions, 1, 1].map(|cells| Aligned::zeros(cells * rows.length()));
+            Sweep {
+                route: &route,
+                decays: &decays,
+                rows,
+                cells,
+                slope,
+                between,
+                entering,
+                attenuation,
+            }
+            .run();
         }
     });
 }
@@ -200,10 +222,12 @@ struct Sweep<'a, 'b> {
     decays: &'a [f64],
     rows: Rows<'a>,
     cells: &'a mut [&'b mut [f64]],
-    zeros: Vec<f64>,
-    /// What enters the present line at its ends, and the share of that which leaves it again.
-    entering: Vec<f64>,
-    attenuation: Vec<f64>,
+    slope: f64,
+    /// Per position, what the last line passed on to this one.
+    between: Aligned,
+    /// What enters the next cell of the line, and the share of what enters the line that leaves it.
+    entering: Aligned,
+    attenuation: Aligned,
 }
 
 impl Sweep<'_, '_> {
@@ -241,40 +265,44 @@ impl Sweep<'_, '_> {
         }
     }
 
-    /// A line's cells in the order in which the nodes cross them, and the side that they enter by
-    /// along each axis.
+    /// The places of a line's cells, in the order in which the nodes cross them.
     fn course<'c>(
         route: &'c Route,
         line: &Line,
         backwards: [bool; 2],
-    ) -> impl Iterator<Item = (usize, [u32; 2])> + 'c {
+    ) -> impl Iterator<Item = usize> + 'c {
         let (places, reversed) = (&route.order[line.cells.clone()], backwards[route.axis]);
-        (0..places.len()).map(move |k| {
-            let place = places[if reversed { places.len() - 1 - k } else { k }] as usize;
-            let upwind = |axis: usize| {
-                route.stops[place].neighbours[Side { axis, high: backwards[axis] }.index()]
-            };
-            (place, [upwind(0), upwind(1)])
-        })
+        (0..places.len())
+            .map(move |k| places[if reversed { places.len() - 1 - k } else { k }] as usize)
     }
 
-    fn crossing(&self, place: usize, downward: bool) -> Crossing {
-        self.route.stops[place].crossing(self.decays[place], [self.rows.move_left(), downward])
+    /// Also returns where the cell's face towards the next line is kept.
+    fn crossing(&self, place: usize, downward: bool) -> (Crossing, Range<usize>) {
+        let (stop, backwards) = (&self.route.stops[place], [self.rows.move_left(), downward]);
+        let entries = [0, 1].map(|axis| Side { axis, high: backwards[axis] }.index());
+        let is_fed =
+            |axis: usize| axis == self.route.axis || stop.neighbours[entries[axis]] != UNSEEN;
+        let crossing = Crossing {
+            decay: self.decays[place],
+            per_width: entries.map(|side| stop.per_width[side]).into(),
+            slopes: entries.map(|side| if stop.is_sloped[side] { self.slope } else { 0.0 }).into(),
+            fed: [0, 1].map(|axis| f64::from(u8::from(is_fed(axis)))).into(),
+            downward,
+        };
+        let start = stop.position as usize * self.entering.len();
+        (crossing, start..start + self.entering.len())
     }
 
     /// Finds what would leave the line if nothing entered it, and changes no cell.
     fn follow(&mut self, line: &Line, downward: bool) {
-        let axis = self.route.axis;
-        for (place, upwind) in Self::course(self.route, line, [self.rows.move_left(), downward]) {
-            let beside =
-                self.cells.get(upwind[1 - axis] as usize).map_or(&self.zeros[..], |cell| cell);
-            let crossing = self.crossing(place, downward);
+        for place in Self::course(self.route, line, [self.rows.move_left(), downward]) {
+            let (crossing, face) = self.crossing(place, downward);
             let running = upwind::Running {
-                axis,
+                axis: self.route.axis,
                 values: &mut self.entering,
                 attenuation: &mut self.attenuation,
             };
-            self.rows.follow(crossing, self.cells[place], beside, running);
+            self.rows.follow(crossing, self.cells[place], &self.between[face], running);
         }
     }
 
@@ -282,15 +310,13 @@ impl Sweep<'_, '_> {
     fn solve(&mut self, line: &Line, downward: bool) -> usize {
         let (route, backwards) = (self.route, [self.rows.move_left(), downward]);
         let (mut last, mut ahead) = (0, Self::course(route, line, backwards).skip(2));
-        for (place, upwind) in Self::course(route, line, backwards) {
-            let own = std::mem::take(&mut self.cells[place]);
-            let upwind = [0, 1].map(|axis| match self.cells.get(upwind[axis] as usize) {
-                Some(cell) => &cell[..],
-                None if axis == self.route.axis => &self.entering,
-                None => &self.zeros,
-            });
-            let upcoming = ahead.next().map_or(&self.zeros[..], |(place, _)| self.cells[place]);
-            self.rows.solve(self.crossing(place, downward), upwind, own, upcoming);
+        for place in Self::course(route, line, backwards) {
+            let ((crossing, face), own) =
+                (self.crossing(place, downward), std::mem::take(&mut self.cells[place]));
+            let (along, across) = (&mut self.entering[..], &mut self.between[face]);
+            let faces = if route.axis == 0 { [along, across] } else { [across, along] };
+            let upcoming = ahead.next().map_or(&self.attenuation[..], |place| self.cells[place]);
+            self.rows.solve(crossing, faces, own, upcoming);
             (self.cells[place], last) = (own, place);
         }
         last

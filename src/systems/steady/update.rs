@@ -38,21 +38,27 @@ pub(super) fn kinetic(
     let turn = Turn { completed: mixing.completed, weights: &mixing.weights, begun: mixing.begun };
     workers.each(&mut cells, 4 * HEAVY, |(cell, state, stages, trial)| {
         let number = overview.number(cell.site());
-        let Scratch { workspace, spare: [maxwellian, change, ..], .. } = &mut *scratches.0.mine();
-        // A copy, so that the rest of the change need not go back to memory.
-        change.copy_from_slice(&stages.sums[0]);
+        let Scratch { workspace, spare: [maxwellian, correction, ..], .. } =
+            &mut *scratches.0.mine();
+        correction.fill(0.0);
         let (swept, corrected) = (overview.swept[number], overview.corrected[number]);
         let (from, to) = (overview.state(swept), overview.state(corrected));
         if change_between(&from, &to).abs().max_element() < SMALL_CHANGE {
             let difference = Conserved::from_vector(corrected - swept);
-            sources::add_to_maxwellian(velocities, &from, difference, workspace, change);
+            sources::add_to_maxwellian(velocities, &from, difference, workspace, correction);
         } else {
             for (sign, state) in [(1.0, to), (-1.0, from)] {
                 workspace.maxwellian(velocities, &state, maxwellian);
-                stage_sum::add(velocities.simd, change, None, sign, maxwellian);
+                stage_sum::add(velocities.simd, correction, None, sign, maxwellian);
             }
         }
-        trial.history.advance(velocities, &turn, to.density, change, &mut state.distribution);
+        trial.history.advance(
+            velocities,
+            &turn,
+            to.density,
+            [&stages.sums[0], correction],
+            &mut state.distribution,
+        );
         let moments = Moments::third(velocities, &state.distribution);
         state.conserved = moments.conserved();
         let now = gas.primitive(&state.conserved);
