@@ -59,4 +59,5 @@ pub use {bevy_ecs, glam, serde};
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/embedding.md")]
 #[doc = include_str!("../docs/extending.md")]
+#[doc = include_str!("../docs/steady.md")]
 struct Manual;

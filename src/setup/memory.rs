@@ -51,7 +51,11 @@ impl Budget {
         let (distributions, rest) = match self.work {
             Work::Marching { passes } => (passes as u64 + 1, 0),
             // The gas, its rate and its best state, and the mixing's columns in single precision.
-            Work::Steady => (3 + MOST_COLUMNS as u64 / 2, size_of::<Trial>() as u64),
+            // A third more covers the boundary faces and the sweep's lines.
+            Work::Steady => (
+                3 + MOST_COLUMNS as u64 / 2,
+                size_of::<Trial>() as u64 + self.distribution_bytes / 3,
+            ),
         };
         let buffers = (cells - kinetic).min(2 * kinetic) as u64;
         CELL_BYTES * cells as u64

@@ -16,8 +16,8 @@ use crate::cells::Trial;
 const WINDOW: usize = 6;
 const RATES: [f64; 2] = [0.5, 0.98];
 
-/// The steps to come are not as regular as that.
-const MARGIN: f64 = 1.25;
+/// The steps to come are not as regular as that, least of all in a solve that has had trouble.
+const MARGINS: [f64; 2] = [1.25, 4.0];
 
 #[derive(Resource)]
 pub(crate) struct Verdict {
@@ -88,7 +88,8 @@ pub(super) fn judge(world: &mut World, trials: &mut QueryState<&Trial>) {
         let unmixed = size / gauge.amplitude;
         let step = fields.max(unmixed).max(rate * loads.max(distributions));
         let imbalance = ledger.imbalance.max_element();
-        let error = (step.max(rate * verdict.step) * MARGIN / (1.0 - rate)).max(imbalance);
+        let margin = MARGINS[usize::from(!world.resource::<Pace>().is_on_first_tactic())];
+        let error = (step.max(rate * verdict.step) * margin / (1.0 - rate)).max(imbalance);
         let is_within = error < verdict.tolerance
             && size.is_finite()
             && overview.cut.is_empty()
