@@ -1,5 +1,6 @@
 //! Reconstruction, fluxes and time schemes: pure functions on slices.
 
+pub(crate) mod closure;
 pub(crate) mod cweno;
 pub(crate) mod euler_flux;
 pub(crate) mod history;

@@ -296,39 +296,3 @@ fn cell_kernel<I: Isa, const PARTS: usize, const GRADED: bool, const X: bool, co
         });
     }
 }
-
-/// Extends the line through two cells to the far face of the second, but never by more than that
-/// cell's own value, which keeps the sign.
-pub(crate) fn extrapolate(
-    grid: &VelocityGrid,
-    [behind, centre]: [&[f64]; 2],
-    widths: [f64; 2],
-    face: &mut [f64],
-) {
-    let reach = widths[1] / (widths[0] + widths[1]);
-    vectorized!(grid.simd, |isa| {
-        for ((behind, centre), face) in
-            isa.chunks(behind).iter().zip(isa.chunks(centre)).zip(isa.chunks_mut(face))
-        {
-            let centre = isa.load(centre);
-            let (change, most) = ((centre - isa.load(behind)) * reach, centre.magnitude());
-            isa.store(centre - (-change.larger(-most)).larger(-most), face);
-        }
-    });
-}
-
-/// Extends the line from a cell through its face, to the middle of the ghost cell beyond.
-pub(crate) fn continue_through(
-    grid: &VelocityGrid,
-    centre: &[f64],
-    face: &[f64],
-    ghost: &mut [f64],
-) {
-    vectorized!(grid.simd, |isa| {
-        for ((centre, face), ghost) in
-            isa.chunks(centre).iter().zip(isa.chunks(face)).zip(isa.chunks_mut(ghost))
-        {
-            isa.store(isa.load(face) * 2.0 - isa.load(centre), ghost);
-        }
-    });
-}

@@ -15,7 +15,7 @@ use crate::error::{InputError, Result};
 use crate::geometry::Grid;
 use crate::numerics::tableau::Tableau;
 use crate::physics::{Gas, VelocityGrid};
-use crate::scene::Scene;
+use crate::scene::{Regimes, Scene};
 use crate::simd::Simd;
 
 /// What a problem depends on besides its scene.
@@ -41,6 +41,9 @@ pub(crate) struct Choices {
     pub velocities: [AxisRule; 2],
     /// How far ahead the scene was surveyed for its defaults.
     pub horizon: f64,
+    /// Release 1 carried the gas to a wall along a straight line.
+    #[serde(default)]
+    pub bends_at_walls: bool,
 }
 
 pub(crate) struct Problem {
@@ -121,7 +124,14 @@ impl Problem {
         if regimes.may_be_kinetic(&physics.gas) {
             fit::check_fit(&grid, &physics, &survey, &surfaces, &mut warnings)?;
         }
-        let stepping = Stepping::new(scene, &tableau, (&grid, &physics), &survey, horizon)?;
+        // A scene that sets its own switching asks for the paper's hybrid, which stays as it was.
+        let is_papers = !matches!(
+            scene.regimes,
+            Regimes::Kinetic | Regimes::Adaptive { eta: None, indicator: None, .. }
+        );
+        let bends_at_walls = context.choices.map_or(!is_papers, |choices| choices.bends_at_walls);
+        let choices = Choices { velocities: axis_rules, horizon, bends_at_walls };
+        let stepping = Stepping::new(scene, &tableau, (&grid, &physics), &survey, &choices)?;
         if inputs.uses_time && stepping.steady.is_some() {
             warnings.add("steady", || "the scene varies in time, so `time.steady` may end the run in a lull, before a later change".into());
         }
@@ -141,7 +151,7 @@ impl Problem {
         Ok(Self {
             grid,
             physics,
-            choices: Choices { velocities: axis_rules, horizon },
+            choices,
             surfaces,
             initial,
             acceleration,

@@ -3,9 +3,9 @@
 use bevy_ecs::prelude::Resource;
 use glam::DVec2;
 
-use super::Warnings;
 use super::rule::{Rule, require};
 use super::survey::Survey;
+use super::{Choices, Warnings};
 use crate::cells::Physics;
 use crate::error::{InputError, Result};
 use crate::geometry::Grid;
@@ -39,6 +39,8 @@ pub(crate) struct Stepping {
     pub passes: Vec<Pass>,
     pub order: usize,
     pub coupling: Coupling,
+    /// See [`closure`](crate::numerics::closure).
+    pub bends_at_walls: bool,
     /// `None` for the automatic step.
     pub fixed: Option<f64>,
     pub end: f64,
@@ -68,7 +70,7 @@ impl Stepping {
         tableau: &Tableau,
         (grid, physics): (&Grid, &Physics),
         survey: &Survey,
-        horizon: f64,
+        choices: &Choices,
     ) -> Result<Self> {
         let unused = Time::until(0.0);
         let time = if scene.solver.is_steady() { &unused } else { &scene.time };
@@ -106,10 +108,11 @@ impl Stepping {
         ) + in_velocity;
         let passes = tableau.passes();
         let stepping = Self {
-            stability: Stability::of(&passes, node_rate.max(survey.wave_rate) * horizon),
+            stability: Stability::of(&passes, node_rate.max(survey.wave_rate) * choices.horizon),
             passes,
             order: tableau.order(),
             coupling: time.coupling,
+            bends_at_walls: choices.bends_at_walls,
             fixed,
             end: time.end,
             steady: time

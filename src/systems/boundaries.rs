@@ -9,9 +9,10 @@ use crate::cells::{
     CellIndex, Distributions, FaceDistributions, FaceLoad, FaceNumber, Load, Partition, Physics,
     States,
 };
-use crate::geometry::{Grid, Side};
+use crate::geometry::{BoundaryFace, Grid, Side, Site};
+use crate::numerics::closure::{self, Closure};
 use crate::numerics::transport::{self, Face};
-use crate::physics::{Moments, State, VelocityGrid, Workspace};
+use crate::physics::{Gas, Moments, State, VelocityGrid, Workspace};
 use crate::setup::{Stepping, Surfaces};
 use crate::workers::{HEAVY, LIGHT, Workers};
 
@@ -76,16 +77,45 @@ pub(super) fn kinetic_faces(
             if !is_limited || clock.pass == 0 {
                 let Scratch { workspace, spare: [spare, scratch, ..], .. } =
                     &mut *scratches.0.mine();
-                let (kind, first) = (condition.kind(), distributions.at(face.site));
-                let second = Some(grid.next(face.site, face.side.opposite()))
-                    .filter(|&site| grid.is_gas(site) && !is_limited);
-                let cells = Inside {
-                    first,
-                    second: second.map(|site| distributions.at(site)),
-                    widths: grid.stencil_widths(face.site, face.side),
+                let kind = condition.kind();
+                let bends = kind == BoundaryKind::Wall && stepping.bends_at_walls;
+                let (sites, closure) = approach(
+                    &grid,
+                    &physics.gas,
+                    face,
+                    bends.then_some(|site| {
+                        distributions.index.is_kinetic(site).then(|| states.get(site))
+                    }),
+                );
+                let cells @ [first, second, _] = if is_limited { [face.site; 3] } else { sites }
+                    .map(|site| distributions.at(site));
+                let closure = if is_limited { Closure::default() } else { closure };
+                if kind == BoundaryKind::Mirror {
+                    velocities.mirror(face.side.axis, first, ghost);
+                }
+                let mut interior = match kind {
+                    _ if is_limited || sites[1] == face.site => first,
+                    BoundaryKind::Outflow => first,
+                    BoundaryKind::Mirror => {
+                        let stencil = if face.side.high {
+                            [second, first, ghost, ghost]
+                        } else {
+                            [&**ghost, ghost, first, second]
+                        };
+                        let widths = grid.stencil_widths(face.site, face.side);
+                        transport::face_values(
+                            velocities,
+                            &Face { axis: face.side.axis, stencil, widths },
+                            1.0,
+                            spare,
+                        );
+                        &spare[..]
+                    }
+                    BoundaryKind::Wall | BoundaryKind::Open => {
+                        closure.extrapolate(velocities, cells, spare);
+                        &spare[..]
+                    }
                 };
-                let mut interior =
-                    carry_to_face(velocities, (kind, face.side), cells, spare, ghost);
                 if limited.held.contains(&face.site) {
                     spare.fill(0.0);
                     interior = spare;
@@ -100,7 +130,7 @@ pub(super) fn kinetic_faces(
                     BoundaryKind::Mirror => {}
                     BoundaryKind::Outflow => ghost.copy_from_slice(values),
                     BoundaryKind::Wall | BoundaryKind::Open => {
-                        transport::continue_through(velocities, first, values, ghost)
+                        closure.continue_through(velocities, [values, first, second], ghost)
                     }
                 }
             }
@@ -151,48 +181,28 @@ impl Arrival<'_> {
     }
 }
 
-/// The distributions of the first two cells from a boundary face.
-struct Inside<'a> {
-    first: &'a [f64],
-    second: Option<&'a [f64]>,
-    /// Of the face's stencil, on a graded grid.
-    widths: Option<[f64; 4]>,
-}
-
-/// The gas's own distribution at the face, from those of the first two cells. Without a second
-/// cell it is first order. At a mirror this also writes the ghost.
-fn carry_to_face<'a>(
-    velocities: &VelocityGrid,
-    (kind, side): (BoundaryKind, Side),
-    Inside { first, second, widths }: Inside<'a>,
-    interior: &'a mut [f64],
-    ghost: &mut [f64],
-) -> &'a [f64] {
-    if kind == BoundaryKind::Mirror {
-        velocities.mirror(side.axis, first, ghost);
-    }
-    match (kind, second) {
-        (BoundaryKind::Outflow, _) | (_, None) => return first,
-        (BoundaryKind::Mirror, Some(second)) => {
-            let stencil = if side.high {
-                [second, first, ghost, ghost]
-            } else {
-                [&*ghost, ghost, first, second]
-            };
-            transport::face_values(
-                velocities,
-                &Face { axis: side.axis, stencil, widths },
-                1.0,
-                interior,
-            );
+/// The first three cells from a boundary face, and their closure. It bends only if it is given the
+/// `state` of each, which is for kinetic cells alone. The first cell stands in for any that is missing or not needed.
+pub(super) fn approach(
+    grid: &Grid,
+    gas: &Gas,
+    face: &BoundaryFace,
+    state: Option<impl Fn(Site) -> Option<State>>,
+) -> ([Site; 3], Closure) {
+    let onward =
+        |site| Some(grid.next(site, face.side.opposite())).filter(|&next| grid.is_gas(next));
+    let second = onward(face.site);
+    let third = state.as_ref().and(second).and_then(onward);
+    let sites = [Some(face.site), second, third].map(|site| site.unwrap_or(face.site));
+    let widths =
+        grid.site_widths(face.side.axis).map_or([1.0; 3], |widths| sites.map(|site| widths[site]));
+    let bend = match third.and(state).map(|state| sites.map(state)) {
+        Some([Some(a), Some(b), Some(c)]) => {
+            closure::bend(gas, [a, b, c], grid.size_at(face)[face.side.axis])
         }
-        (BoundaryKind::Wall | BoundaryKind::Open, Some(second)) => {
-            let [a, b, c, d] = widths.unwrap_or([1.0; 4]);
-            let widths = if side.high { [a, b] } else { [d, c] };
-            transport::extrapolate(velocities, [second, first], widths, interior)
-        }
-    }
-    interior
+        _ => 0.0,
+    };
+    (sites, Closure::new(widths, bend))
 }
 
 pub(super) fn fluid_loads(

@@ -33,20 +33,9 @@ pub(super) fn evaluate(
         fluid.iter_mut().for_each(|(_, mut request)| *request = RegimeRequest::Keep);
         return kinetic.iter_mut().for_each(|(.., mut request)| *request = RegimeRequest::Keep);
     }
-    let common_per_span = grid.common_size().map(|size| 0.5 / size);
+    let gradients = gradients(&grid, &neighbours);
     let indicator = |cell: &Cell| {
-        let [left, right, bottom, top] = &neighbours.around(cell);
-        let per_span = common_per_span.unwrap_or_else(|| grid.span_of_neighbours(cell).recip());
-        let slope = |of: fn(&State) -> f64| {
-            DVec2::new(of(right) - of(left), of(top) - of(bottom)) * per_span
-        };
-        let gradients = Gradients {
-            velocity_x: slope(|state| state.velocity.x),
-            velocity_y: slope(|state| state.velocity.y),
-            theta: slope(State::theta),
-            pressure: slope(|state| state.pressure),
-        };
-        breakdown(&physics.gas, &neighbours.state(cell), &gradients, first_order)
+        breakdown(&physics.gas, &neighbours.state(cell), &gradients(cell), first_order)
     };
     workers.each(&mut fluid, LIGHT, |(cell, request)| {
         *request = if indicator(cell) > eta { RegimeRequest::Kinetic } else { RegimeRequest::Keep };
@@ -67,4 +56,25 @@ pub(super) fn evaluate(
             indicator(cell) <= HYSTERESIS * eta && (calm.0 < CALM_STEPS - 1 || near_equilibrium());
         *request = if calm { RegimeRequest::Fluid } else { RegimeRequest::Keep };
     });
+}
+
+/// By central differences.
+pub(super) fn gradients<'a>(
+    grid: &'a Grid,
+    neighbours: &'a Neighbours,
+) -> impl Fn(&Cell) -> Gradients + Sync + 'a {
+    let common_per_span = grid.common_size().map(|size| 0.5 / size);
+    move |cell| {
+        let [left, right, bottom, top] = &neighbours.around(cell);
+        let per_span = common_per_span.unwrap_or_else(|| grid.span_of_neighbours(cell).recip());
+        let slope = |of: fn(&State) -> f64| {
+            DVec2::new(of(right) - of(left), of(top) - of(bottom)) * per_span
+        };
+        Gradients {
+            velocity_x: slope(|state| state.velocity.x),
+            velocity_y: slope(|state| state.velocity.y),
+            theta: slope(State::theta),
+            pressure: slope(|state| state.pressure),
+        }
+    }
 }

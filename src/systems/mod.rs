@@ -14,6 +14,7 @@ mod fluid_fluxes;
 mod fluid_update;
 mod frozen_fluxes;
 mod indicator;
+mod inviscid;
 mod kinetic_faces;
 mod kinetic_update;
 mod limiter;

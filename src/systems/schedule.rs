@@ -124,7 +124,7 @@ pub(crate) fn install(world: &mut World, is_steady: bool) {
             slots::own(Stp::RegimeSwitch, switch::switch_regimes),
             slots::own(
                 Stp::Timestep,
-                (timestep::choose, watch::velocity_grid.run_if(watch::is_due)).chain(),
+                (timestep::choose, watch::all().run_if(watch::is_due)).chain(),
             ),
             slots::own(Stp::Stages, (stages::run, steadiness::check.run_if(healthy)).chain()),
         ));

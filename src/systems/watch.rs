@@ -1,9 +1,11 @@
-//! Warns when the gas outgrows the velocity grid, or gets too cold for it.
+//! The checks that only warn, and that of gas which outgrows the velocity grid or gets too cold for it.
 
 use bevy_ecs::prelude::*;
+use bevy_ecs::schedule::ScheduleConfigs;
+use bevy_ecs::system::ScheduleSystem;
 use glam::DVec2;
 
-use super::Clock;
+use super::{Clock, inviscid};
 use crate::cells::{Kinetic, Physics, States};
 use crate::geometry::{Cell, Grid};
 use crate::physics::{Misfit, State};
@@ -13,6 +15,10 @@ use crate::workers::{HEAVY, Workers};
 
 /// Checks that only lead to a warning run once in this many steps.
 pub(super) const WATCH_STEPS: u64 = 16;
+
+pub(super) fn all() -> ScheduleConfigs<ScheduleSystem> {
+    (velocity_grid, inviscid::check.run_if(inviscid::is_possible)).chain()
+}
 
 pub(super) fn is_due(clock: Res<Clock>) -> bool {
     clock.steps.is_multiple_of(WATCH_STEPS)

@@ -13,11 +13,12 @@ use super::invariants::Invariants;
 use super::operator::Operator;
 use super::overview::{EXTRAPOLATION, safe_share};
 use super::{Overview, Pace, derivatives};
-use crate::geometry::Grid;
+use crate::boundary::BoundaryKind;
+use crate::geometry::{BoundaryFace, Grid};
 use crate::numerics::implicit::Gmres;
-use crate::setup::Surfaces;
+use crate::setup::{Stepping, Surfaces};
 use crate::simd::Simd;
-use crate::systems::Limited;
+use crate::systems::{Limited, boundaries};
 
 #[derive(Resource)]
 pub(crate) struct Correction {
@@ -41,6 +42,19 @@ impl Correction {
             .cells
             .iter()
             .for_each(|&site| rough[overview.number(site)] = true);
+        let (grid, surfaces) = (world.resource::<Grid>(), world.resource::<Surfaces>());
+        let closure = |face: &BoundaryFace| {
+            let kind = surfaces.0[face.surface].condition.kind();
+            let bends = world.resource::<Stepping>().bends_at_walls && kind == BoundaryKind::Wall;
+            let state = bends.then_some(|site| {
+                let cell = overview.number(site);
+                overview.kinetic[cell].then(|| overview.states[cell])
+            });
+            let ([.., third], closure) =
+                boundaries::approach(grid, &overview.linear.gas, face, state);
+            (closure, overview.number(third))
+        };
+        self.operator.closures = grid.faces.iter().map(closure).collect();
         self.operator.assemble(overview, inertia, &rough, sharpness);
     }
 
@@ -48,6 +62,10 @@ impl Correction {
     /// that, as far as the `most` steps get.
     pub(super) fn solve(&mut self, vector: &mut Vec<DVec4>, goal: f64, most: usize) {
         let Self { operator, gmres, .. } = self;
+        // The multigrid is far more viscous than dense gas, so its residual hides the smooth errors.
+        let goal = goal * (10.0 * operator.least_viscosity()).clamp(0.01, 1.0);
+        // Steps on a narrow mesh are cheap.
+        let most = if operator.multigrid.is_exact() { 3 * most } else { most };
         operator.multigrid.invert(vector);
         if !operator.is_inverted_exactly() {
             let multiply = |x: &[DVec4], product: &mut Vec<DVec4>| {

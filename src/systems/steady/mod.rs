@@ -48,7 +48,7 @@ pub(super) fn schedule() -> Schedule {
         update.chain().run_if(verdict::goes_on),
         rescue::intervene,
         update::remember,
-        watch::velocity_grid.run_if(verdict::has_ended),
+        watch::all().run_if(verdict::has_ended),
     );
     let mut iteration = slots::schedule(Iteration);
     let restart = course::restart.run_if(verdict::has_ended);

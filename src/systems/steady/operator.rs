@@ -11,6 +11,7 @@ use super::Overview;
 use super::overview::change_between;
 use crate::boundary::BoundaryKind;
 use crate::geometry::{Grid, Side, Site};
+use crate::numerics::closure::Closure;
 use crate::numerics::implicit::{Link, LinkFlux, Mesh, Multigrid, Patch};
 use crate::setup::Surfaces;
 use crate::simd::{Simd, vectorized};
@@ -41,6 +42,8 @@ pub(super) struct Operator {
     /// to it, not by that in its cell.
     kinds: Vec<BoundaryKind>,
     extrapolated: Vec<DMat4>,
+    /// Likewise: how the gas is carried to it, and the third cell from it.
+    pub closures: Vec<(Closure, usize)>,
     pub multigrid: Multigrid,
     /// The derivatives of the flux out through each side of each cell, and each boundary face.
     halves: Vec<[DMat4; 4]>,
@@ -108,6 +111,7 @@ impl Operator {
             places,
             multigrid: Multigrid::new(mesh, simd),
             halves: Vec::new(),
+            closures: Vec::new(),
             boundaries: Vec::new(),
             sources: Vec::new(),
             sharpness: Vec::new(),
@@ -193,6 +197,11 @@ impl Operator {
         });
     }
 
+    /// The least share that is left of first-order upwinding's.
+    pub fn least_viscosity(&self) -> f64 {
+        1.0 - self.sharpness.iter().copied().fold(0.0, f64::max)
+    }
+
     /// Whether one cycle of the multigrid solves it.
     pub fn is_inverted_exactly(&self) -> bool {
         self.multigrid.is_exact() && self.sharpness.iter().all(|&sharpness| sharpness == 0.0)
@@ -227,14 +236,19 @@ impl Operator {
                         (own - self.outflows[behind as usize][side]) * lever(behind as usize)
                     }
                     Beyond::Boundary(face) => {
-                        let onward = (x[cell] - x[ahead]) * lever(ahead);
+                        let (Closure { to_face, to_ghost }, third) = self.closures[face as usize];
+                        let onward =
+                            (x[cell] - x[ahead]) * to_face[0] + (x[third] - x[ahead]) * to_face[1];
                         let extra = self.extrapolated[face as usize].mul_vec4(onward);
                         loss[cell] += extra * sharpness;
                         let net = self.boundaries[face as usize].mul_vec4(x[cell])
                             * place.size[1 - axis]
                             + extra;
                         let onward = if extra == DVec4::ZERO { extra } else { onward };
-                        own - (self.halves[cell][side ^ 1].mul_vec4(x[cell] + onward) - net)
+                        let entering = self.halves[cell][side ^ 1].mul_vec4(x[cell] + onward) - net;
+                        let curved = (entering - own) * to_ghost[0]
+                            + (self.outflows[ahead][side] - own) * to_ghost[1];
+                        own - entering - 0.5 * curved
                     }
                     _ => DVec4::ZERO,
                 };

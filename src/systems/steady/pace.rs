@@ -84,7 +84,7 @@ const MOST_COURANT: f64 = 1e4;
 /// Below this change, the flow has formed.
 const FORMED: f64 = 0.1;
 /// Below this change, the gas is near enough to its steady state for the sharper operator.
-const NEAR: f64 = 1e-3;
+const NEAR: f64 = 3e-3;
 /// The operator is built anew once the gas has changed by this much.
 const MOST_DRIFT: f64 = 0.05;
 /// A solve that has taken this many iterations mixes all that it can.
