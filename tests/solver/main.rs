@@ -3,6 +3,7 @@
 mod checkpoints;
 mod common;
 mod conservation;
+mod dense;
 mod determinism;
 mod ducts;
 mod extending;

@@ -20,6 +20,8 @@ const GAIN: f64 = 0.7;
 /// shock moves by about a cell in each.
 const PATIENCE: usize = 25;
 const CELLS_PER_ITERATION: usize = 3;
+/// In place of [`PATIENCE`], for the slower tactics.
+const LONG_PATIENCE: usize = 75;
 /// A state with more misfit than this is no better than the first guess.
 const UNFORMED: f64 = 1.0;
 /// A misfit this many times that of the last gain, if it is large, has diverged.
@@ -118,7 +120,9 @@ pub(super) fn intervene(world: &mut World) {
     let (rescue, misfit) = (world.resource::<Rescue>(), world.resource::<Verdict>().misfit);
     let (columns, rows) = world.resource::<Grid>().shape();
     let has_diverged = misfit > (DIVERGED * rescue.mark.unwrap_or(0.0)).max(10.0);
-    if !has_diverged && rescue.waited <= PATIENCE + columns.max(rows) / CELLS_PER_ITERATION {
+    let patience =
+        if world.resource::<Pace>().is_on_first_tactic() { PATIENCE } else { LONG_PATIENCE };
+    if !has_diverged && rescue.waited <= patience + columns.max(rows) / CELLS_PER_ITERATION {
         let emptying: Vec<usize> =
             (0..rescue.cuts.len()).filter(|&cell| rescue.cuts[cell] == MOST_CUTS).collect();
         if rescue.cuts.iter().filter(|&&cuts| cuts > 0).count() as f64
