@@ -4,6 +4,8 @@
 //! energy. It also lost what left through walls, into fluid cells and to other ranks. All of that
 //! is given back here, so the imbalances add up to exactly what crosses the boundaries.
 
+use std::ops::Range;
+
 use bevy_ecs::prelude::*;
 use glam::DVec4;
 
@@ -101,6 +103,7 @@ pub(super) fn gather(
     kinetic: Query<(&Cell, &KineticState, &Trial, &Settled)>,
     fluid: Query<(&Cell, &FluidState, Option<&Source>, &Settled)>,
     mut overview: ResMut<Overview>,
+    mut last_own: Local<Range<usize>>,
 ) {
     let (own, mut disturbed) = (overview.own(&partition), overview.gas.is_empty());
     let (mut entries, mut returns) = (vec![Entry::default(); own.len()], Vec::new());
@@ -139,11 +142,13 @@ pub(super) fn gather(
             Entry { gas: state.0.to_array(), imbalance, ..Entry::default() };
     }
     overview.disturbed = ranks.any(disturbed);
+    // A cell that moves to another rank leaves its part of the mixing behind.
+    let moved = ranks.any(std::mem::replace(&mut *last_own, own.clone()) != own);
     let (entries, mut returns) = (ranks.all_gather(&entries), ranks.all_gather(&returns));
 
     let overview = &mut *overview;
     let kinetic: Vec<bool> = entries.iter().map(|entry| entry.is_kinetic != 0).collect();
-    (overview.switched, overview.kinetic) = (kinetic != overview.kinetic, kinetic);
+    (overview.switched, overview.kinetic) = (moved || kinetic != overview.kinetic, kinetic);
     overview.gas = entries.iter().map(|entry| entry.gas.into()).collect();
     overview.states = overview.gas.iter().map(|&gas| overview.state(gas)).collect();
     overview.swept =

@@ -34,7 +34,7 @@ pub(crate) struct Overview {
     pub mixed: Vec<DVec4>,
     /// The cells whose change had to be cut back in this iteration.
     pub cut: Vec<usize>,
-    /// Whether cells have changed regime since the last iteration, and whether their gas was
+    /// Whether cells have changed regime or rank since the last iteration, and whether their gas was
     /// changed from outside.
     pub switched: bool,
     pub disturbed: bool,

@@ -51,8 +51,8 @@ class Simulation:
     """One problem being solved. Stepping releases the GIL and can be stopped with Ctrl-C.
 
     `scene` is a `.ron` file or a built-in name. `overrides` maps dotted paths to values, as `--set`
-    does; a string is RON text, so a formula needs its own quotes: `'"1 + x"'`. `steady` solves for the
-    steady state, as `--steady` does. `resume` is a checkpoint of the same scene.
+    does; a string is RON text, so a formula needs its own quotes: `'"1 + x"'`. `steady` solves for
+    the steady state, as `--steady` does. `resume` is a checkpoint of the same scene.
     """
 
     def __init__(
