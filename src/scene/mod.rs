@@ -74,7 +74,7 @@ pub struct Scene {
     /// Whether to march in time or to solve for the steady state.
     #[serde(default, skip_serializing_if = "Solver::is_transient")]
     pub solver: Solver,
-    /// How far and how to step. A steady solve needs none of it, and has no end unless given one.
+    /// How far and how to step. A steady solve ignores it.
     #[serde(default = "Time::endless", skip_serializing_if = "Time::is_absent")]
     pub time: Time,
     /// What to write, and when.

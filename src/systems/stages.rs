@@ -80,7 +80,6 @@ fn attempt(world: &mut World) -> Result<Vec<(Site, bool)>> {
         (clock.pass, clock.into_step) = (pass, fraction * clock.dt);
         world.run_schedule(Stage);
         if let Some(error) = world.resource_mut::<Failure>().0.take() {
-            world.resource::<Trouble>().take();
             return Err(error);
         }
 

@@ -11,7 +11,7 @@ pub(crate) struct Gmres {
 }
 
 #[inline(always)]
-fn dot(a: &[DVec4], b: &[DVec4]) -> f64 {
+pub(crate) fn dot(a: &[DVec4], b: &[DVec4]) -> f64 {
     a.iter().zip(b).fold(DVec4::ZERO, |sum, (a, b)| sum + a * b).element_sum()
 }
 

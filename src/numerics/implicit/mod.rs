@@ -8,7 +8,7 @@ mod matrix;
 mod mesh;
 mod multigrid;
 
-pub(crate) use gmres::Gmres;
+pub(crate) use gmres::{Gmres, dot};
 pub(crate) use mesh::{Link, Mesh, Patch};
 pub(crate) use multigrid::{LinkFlux, Multigrid};
 

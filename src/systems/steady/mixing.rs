@@ -11,6 +11,7 @@ use glam::DVec4;
 
 use super::overview::{EXTRAPOLATION, change_between, safe_share};
 use super::{Overview, Pace};
+use crate::numerics::implicit::dot;
 use crate::numerics::least_squares;
 
 /// The differences between two successive iterations, in every cell.
@@ -35,10 +36,6 @@ pub(crate) struct Mixing {
     pub(super) begun: Option<usize>,
     /// Of each column.
     pub(super) weights: Vec<f64>,
-}
-
-fn dot(a: &[DVec4], b: &[DVec4]) -> f64 {
-    a.iter().zip(b).fold(DVec4::ZERO, |sum, (a, b)| sum + a * b).element_sum()
 }
 
 impl Mixing {

@@ -202,7 +202,7 @@ fn go_back(world: &mut World) {
     let velocities = world.resource::<Physics>().velocities.clone();
     let mut workspace = Workspace::new(&velocities);
     world.resource_scope(|world, mut rescue: Mut<Rescue>| {
-        world.resource_scope(|world, mut overview: Mut<Overview>| {
+        world.resource_scope(|world, overview: Mut<Overview>| {
             for (cell, (fluid, kinetic)) in cells.iter_mut(world) {
                 let gas = rescue.best_gas[overview.number(cell.site())];
                 fluid.into_iter().for_each(|mut state| state.0 = Conserved::from_vector(gas));
@@ -213,7 +213,6 @@ fn go_back(world: &mut World) {
                     });
                 }
             }
-            overview.mixed.clone_from(&rescue.best_gas);
         });
         let mut verdict = world.resource_mut::<Verdict>();
         *verdict = Verdict::new(verdict.tolerance);
