@@ -15,7 +15,7 @@ pub use open::Inflow;
 pub(crate) use open::{Changeover, FarField, Outflow, Pressure, Vacuum};
 pub use profile::Profile;
 pub use walls::Diffuse;
-pub(crate) use walls::Specular;
+pub(crate) use walls::{BAD_ACCOMMODATION, MaxwellWall, Specular};
 
 use glam::DVec2;
 
@@ -27,8 +27,8 @@ use crate::physics::State;
 pub enum BoundaryKind {
     /// The flow beyond is the mirror image of the flow inside.
     Mirror,
-    /// A surface that molecules exchange momentum or energy with. The Euler equations cannot feel
-    /// that, so in a hybrid run the cells beside it are always kinetic.
+    /// A surface that molecules exchange momentum or energy with. In a hybrid run the cells beside
+    /// it are kinetic, unless it has a [`wall_accommodation`](BoundaryCondition::wall_accommodation).
     Wall,
     /// Gas crosses it, and what comes in is prescribed.
     Open,
@@ -77,6 +77,13 @@ pub trait BoundaryCondition: Send + Sync + 'static {
     /// The wall's temperature, if it has one. It sizes an automatic velocity grid, and gives the
     /// temperature jump in the loads.
     fn wall_temperature(&self, _face: &Face) -> Option<f64> {
+        None
+    }
+
+    /// The share of the molecules that a wall re-emits diffusely at its temperature and velocity, if
+    /// it reflects the rest. Navier–Stokes cells may then lie beside it, whatever
+    /// [`needs_kinetic`](Self::needs_kinetic) says, with slip, temperature jump and creep.
+    fn wall_accommodation(&self, _face: &Face) -> Option<f64> {
         None
     }
 

@@ -81,7 +81,13 @@ fn blend(from: State, to: State, progress: f64) -> State {
 }
 
 /// A free stream that takes each Riemann invariant from the side that it comes from.
-pub(crate) struct FarField(pub Inflow, pub Changeover);
+pub(crate) struct FarField {
+    pub stream: Inflow,
+    pub changeover: Changeover,
+    /// Both invariants belong at the stream's entropy, or gas that leaves warm passes for a wave. The
+    /// paper's hybrid keeps each side's own, as stored runs of it must go on unchanged.
+    pub at_own_entropy: bool,
+}
 
 impl BoundaryCondition for FarField {
     fn kind(&self) -> BoundaryKind {
@@ -89,7 +95,7 @@ impl BoundaryCondition for FarField {
     }
 
     fn outside(&self, face: &Face, inside: &State) -> State {
-        let (far, gamma) = (self.0.outside(face, inside), face.gas.gamma());
+        let (far, gamma) = (self.stream.outside(face, inside), face.gas.gamma());
         let (speed_far, sound_far) = (far.velocity.dot(face.normal), face.gas.sound_speed(&far));
         let (speed_inside, sound_inside) =
             (inside.velocity.dot(face.normal), face.gas.sound_speed(inside));
@@ -97,22 +103,30 @@ impl BoundaryCondition for FarField {
             return far;
         }
         let entering = speed_far + 2.0 * sound_far / (gamma - 1.0);
-        let leaving = speed_inside - 2.0 * sound_inside / (gamma - 1.0);
+        let exponent = 2.0 * gamma / (gamma - 1.0);
+        // The speed of sound that a gas counts with.
+        let counted = |state: &State| match self.at_own_entropy {
+            true => face.gas.sound_speed(state),
+            false => sound_far * (state.pressure / far.pressure).powf(exponent.recip()),
+        };
+        let leaving = speed_inside - 2.0 * counted(inside) / (gamma - 1.0);
         let (speed, sound) =
             (0.5 * (entering + leaving), 0.25 * (gamma - 1.0) * (entering - leaving));
-        let supersonic = self.1.supersonic(-speed_inside, sound_inside);
+        let supersonic = self.changeover.supersonic(-speed_inside, sound_inside);
         if supersonic >= 1.0 || sound <= 0.0 {
             return *inside;
         }
         // Entropy and tangential velocity travel with the gas.
-        let from = |upstream: &State, upstream_sound: f64| {
-            let density = upstream.density * (sound / upstream_sound).powf(2.0 / (gamma - 1.0));
+        let from = |upstream: &State| {
+            let pressure = upstream.pressure * (sound / counted(upstream)).powf(exponent);
+            let density = upstream.density * (pressure / upstream.pressure).powf(gamma.recip());
             let velocity =
                 upstream.velocity.reject_from_normalized(face.normal) + speed * face.normal;
-            State::new(density, velocity, density * sound * sound / gamma)
+            State::new(density, velocity, pressure)
         };
-        let inward = self.1.inward(speed, far.velocity.length().max(inside.velocity.length()));
-        let subsonic = blend(from(inside, sound_inside), from(&far, sound_far), inward);
+        let inward =
+            self.changeover.inward(speed, far.velocity.length().max(inside.velocity.length()));
+        let subsonic = blend(from(inside), from(&far), inward);
         blend(subsonic, *inside, supersonic)
     }
 }

@@ -4,6 +4,29 @@ use glam::DVec2;
 
 use super::{BoundaryCondition, BoundaryKind, Face, KineticFace, Profile};
 
+pub(crate) const BAD_ACCOMMODATION: &str = "its accommodation is not between 0 and 1";
+
+/// All that a Navier–Stokes cell needs to know of a wall.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MaxwellWall {
+    pub accommodation: f64,
+    /// `R T`.
+    pub theta: f64,
+    pub velocity: DVec2,
+}
+
+impl MaxwellWall {
+    /// `None` if the condition is no wall, or says no more of itself than which molecules come in.
+    pub fn of(condition: &dyn BoundaryCondition, face: &Face) -> Option<Self> {
+        (condition.kind() == BoundaryKind::Wall).then_some(())?;
+        Some(Self {
+            accommodation: condition.wall_accommodation(face)?,
+            theta: face.gas.gas_constant() * condition.wall_temperature(face)?,
+            velocity: condition.wall_velocity(face),
+        })
+    }
+}
+
 pub(crate) struct Specular;
 
 impl BoundaryCondition for Specular {
@@ -50,7 +73,7 @@ impl BoundaryCondition for Diffuse {
     fn incoming(&self, face: &Face, molecules: &mut KineticFace) {
         let share = self.accommodation.at(face.position, face.time);
         if !(0.0..=1.0).contains(&share) {
-            return molecules.fail("its accommodation is not between 0 and 1");
+            return molecules.fail(BAD_ACCOMMODATION);
         }
         let temperature = self.temperature.at(face.position, face.time);
         let wall =
@@ -63,6 +86,10 @@ impl BoundaryCondition for Diffuse {
 
     fn wall_temperature(&self, face: &Face) -> Option<f64> {
         Some(self.temperature.at(face.position, face.time))
+    }
+
+    fn wall_accommodation(&self, face: &Face) -> Option<f64> {
+        Some(self.accommodation.at(face.position, face.time))
     }
 
     fn wall_velocity(&self, face: &Face) -> DVec2 {

@@ -27,7 +27,7 @@ pub enum Regime {
     /// None: it is inside an obstacle.
     #[default]
     Solid,
-    /// The Euler equations.
+    /// The Navier–Stokes or the Euler equations.
     Fluid,
     /// The kinetic equation.
     Kinetic,
@@ -57,7 +57,7 @@ impl Regime {
     }
 }
 
-/// Tags a cell that solves the Euler equations. It has a [`FluidState`].
+/// Tags a cell that solves the fluid equations. It has a [`FluidState`].
 #[derive(Component, Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Fluid;
@@ -197,7 +197,7 @@ pub(crate) struct Trial {
     pub best: Option<Aligned>,
 }
 
-/// A distribution that kinetic stencils read but that is not solved for here: the Maxwellian of a
+/// A distribution that kinetic stencils read but that is not solved for here: that of a
 /// fluid cell, or a copy of another rank's kinetic cell.
 #[derive(Component)]
 pub(crate) struct Buffer {

@@ -5,7 +5,7 @@ use glam::DVec2;
 
 use super::*;
 use crate::geometry::{Cell, Grid, Site};
-use crate::physics::{Conserved, Workspace};
+use crate::physics::{Conserved, Departure, Workspace};
 
 /// What each cell of this simulation is made with.
 #[derive(Resource)]
@@ -85,12 +85,21 @@ pub(crate) fn conserved(cell: EntityRef) -> Conserved {
     fluid.or_else(|| cell.get().map(KineticState::conserved)).expect("a cell is fluid or kinetic")
 }
 
-/// The Maxwellian that holds this mass, momentum and energy.
-pub(crate) fn equilibrium(world: &mut World, conserved: Conserved) -> KineticState {
+/// The Maxwellian that holds this mass, momentum and energy, with any `departure` from it.
+pub(crate) fn near_equilibrium(
+    world: &mut World,
+    conserved: Conserved,
+    departure: Option<Departure>,
+) -> KineticState {
     world.resource_scope(|world, mut blueprint: Mut<Blueprint>| {
         let Physics { gas, velocities, .. } = world.resource();
         let mut distribution = velocities.new_distribution();
-        blueprint.workspace.maxwellian(velocities, &gas.primitive(&conserved), &mut distribution);
+        blueprint.workspace.near_equilibrium(
+            velocities,
+            &gas.primitive(&conserved),
+            departure,
+            &mut distribution,
+        );
         KineticState { distribution, conserved }
     })
 }
@@ -106,7 +115,7 @@ pub(crate) fn switch(world: &mut World, site: Site) {
     index.fluid_cells = index.fluid_cells.wrapping_add_signed(-change);
     let conserved = conserved(world.entity(entity));
     if to_kinetic {
-        let state = equilibrium(world, conserved);
+        let state = near_equilibrium(world, conserved, None);
         let sums = (0..passes)
             .map(|_| world.resource::<Physics>().velocities.new_distribution())
             .collect();

@@ -10,8 +10,8 @@ use bevy_ecs::system::SystemParam;
 use glam::DVec2;
 use zerocopy::{FromBytes, IntoBytes};
 
-use crate::geometry::{Cell, Grid, Side, Site};
-use crate::physics::{Conserved, Gas, State};
+use crate::geometry::{Cell, Grid, Site};
+use crate::physics::{Conserved, Gas, Gradients, State};
 use crate::simd::{LINE, prefetch};
 
 /// Density, velocity along x and y, pressure and sound speed.
@@ -27,6 +27,22 @@ impl States {
     pub fn get(&self, site: Site) -> State {
         let [density, x, y, pressure, _] = &self.0;
         State::new(density[site], DVec2::new(x[site], y[site]), pressure[site])
+    }
+
+    /// The gas to a cell's left, right, bottom and top, [continued](Grid::continued) across a boundary.
+    #[inline(always)]
+    pub fn around(&self, grid: &Grid, cell: &Cell) -> [State; 4] {
+        let [left, right, bottom, top] = grid.around(cell.site());
+        let at = |site| self.get(grid.continued(site));
+        [at(left), at(right), at(bottom), at(top)]
+    }
+
+    /// By central differences.
+    #[inline(always)]
+    pub fn gradients(&self, grid: &Grid, cell: &Cell) -> Gradients {
+        let span =
+            grid.common_size().map_or_else(|| grid.span_of_neighbours(cell), |size| 2.0 * size);
+        Gradients::between(&self.around(grid, cell), span.recip())
     }
 
     /// The speed of the fastest wave along each axis.
@@ -171,15 +187,8 @@ impl Neighbours<'_> {
     /// condition puts outside.
     #[inline]
     pub fn around(&self, cell: &Cell) -> [State; 4] {
-        let site = cell.site();
-        let beyond = |side: Side| {
-            self.states.get(if self.grid.active[side.axis] {
-                self.grid.next(site, side)
-            } else {
-                site
-            })
-        };
-        let [left, right, bottom, top] = Side::ALL;
-        [beyond(left), beyond(right), beyond(bottom), beyond(top)]
+        let [left, right, bottom, top] = self.grid.around(cell.site());
+        let states = &self.states;
+        [states.get(left), states.get(right), states.get(bottom), states.get(top)]
     }
 }

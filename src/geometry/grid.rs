@@ -1,7 +1,7 @@
 //! The grid, and the numbering that lets a stencil find its cells.
 //!
 //! Every cell has a *site*: its place in a row-major array with a margin round it. Behind the array
-//! come two ghost sites per boundary face. [`Grid::next`] walks from site to site, across periodic
+//! come the ghost sites of each boundary face. [`Grid::next`] walks from site to site, across periodic
 //! edges and into ghosts, so no stencil has a special case.
 
 use std::ops::Range;
@@ -113,6 +113,8 @@ pub struct Grid {
 }
 
 const GAS: u8 = 1 << 4;
+/// Per boundary face: a nearer and a farther ghost, and the [continuation](Grid::continued).
+const GHOSTS: usize = 3;
 
 impl Grid {
     /// A grid with no gas in it yet, which takes no memory per cell; see [`fill`](Self::fill).
@@ -243,13 +245,32 @@ impl Grid {
     /// The nearer of a boundary face's two ghost sites; the farther is the next number.
     #[inline]
     pub(crate) fn ghost(&self, face: usize) -> Site {
-        self.first_ghost + 2 * face
+        self.first_ghost + GHOSTS * face
     }
 
     /// The boundary face that a site is a ghost of.
     #[inline]
     pub(crate) fn face_of_ghost(&self, site: Site) -> Option<usize> {
-        site.checked_sub(self.first_ghost).map(|offset| offset / 2)
+        site.checked_sub(self.first_ghost).map(|offset| offset / GHOSTS)
+    }
+
+    /// For a nearer ghost, the site in the same place where the profile inside goes on smoothly
+    /// through the face, as derivatives need it to. Any other site stays.
+    #[inline]
+    pub(crate) fn continued(&self, site: Site) -> Site {
+        match site.checked_sub(self.first_ghost) {
+            Some(offset) if offset.is_multiple_of(GHOSTS) => site + 2,
+            _ => site,
+        }
+    }
+
+    /// The sites to the left, right, bottom and top of a gas cell. Along an axis on which nothing
+    /// varies, that is its own.
+    #[inline]
+    pub(crate) fn around(&self, site: Site) -> [Site; 4] {
+        let beyond = |side: Side| if self.active[side.axis] { self.next(site, side) } else { site };
+        let [left, right, bottom, top] = Side::ALL;
+        [beyond(left), beyond(right), beyond(bottom), beyond(top)]
     }
 
     /// The site beyond this side of a gas cell or of a nearer ghost.

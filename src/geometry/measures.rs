@@ -169,6 +169,19 @@ impl Grid {
         span
     }
 
+    /// From a cell's middle to those of the cells to its left, right, bottom and top.
+    #[inline]
+    pub(crate) fn gaps(&self, cell: &Cell) -> [f64; 4] {
+        let DVec2 { x, y } = self.size(cell);
+        let mut gaps = [x, x, y, y];
+        if self.is_graded() {
+            for (side, beyond) in self.around(cell.site()).into_iter().enumerate() {
+                gaps[side] = 0.5 * (gaps[side] + self.site_widths[side / 2][beyond]);
+            }
+        }
+        gaps
+    }
+
     /// A face's two ghosts mirror the two cells inside it, or mass would leak through a wall.
     pub(super) fn widths_by_site(&self, axis: usize) -> Vec<f64> {
         let mut widths = vec![1.0; self.site_count()];
@@ -178,6 +191,7 @@ impl Grid {
         for (number, face) in self.faces.iter().enumerate() {
             let second = self.next(face.site, face.side.opposite());
             widths[self.ghost(number)] = widths[face.site];
+            widths[self.continued(self.ghost(number))] = widths[face.site];
             widths[self.ghost(number) + 1] =
                 widths[if self.is_gas(second) { second } else { face.site }];
         }

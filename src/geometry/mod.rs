@@ -1,5 +1,6 @@
 //! The cells' layout: where they are, which are solid, who neighbours whom, and the surfaces.
 
+mod distances;
 mod division;
 mod grading;
 mod grid;

@@ -11,11 +11,30 @@ pub(crate) const MOST_FACES: usize = 128;
 pub(crate) type Cells<'a> = [&'a [f64]; 5];
 
 /// The faces across `axis` between the second and third runs of a stencil.
+#[derive(Clone, Copy)]
 pub(crate) struct Faces<'a> {
     pub axis: usize,
     pub stencil: &'a [Cells<'a>; 4],
     /// The widths of the same cells, on a graded grid.
     pub widths: Option<[&'a [f64]; 4]>,
+}
+
+impl Faces<'_> {
+    /// CWENO's scales for vector `k` of three runs of the stencil.
+    #[inline(always)]
+    pub(super) fn scales<I: Isa>(
+        &self,
+        isa: I,
+        runs: [usize; 3],
+        k: usize,
+    ) -> Option<[I::Vector; 2]> {
+        let widths = self.widths.as_ref()?;
+        Some(cweno::scales([
+            isa.load(&isa.chunks(widths[runs[0]])[k]),
+            isa.load(&isa.chunks(widths[runs[1]])[k]),
+            isa.load(&isa.chunks(widths[runs[2]])[k]),
+        ]))
+    }
 }
 
 /// Working memory: the splitting speed at each face, and the four parts of its flux.
@@ -114,7 +133,11 @@ struct Freedoms<V> {
 }
 
 #[inline(always)]
-fn cut<'a, I: Isa>(isa: I, [a, b, c, d, e]: &Cells<'a>, count: usize) -> [&'a [I::Chunk]; 5] {
+pub(super) fn cut<'a, I: Isa>(
+    isa: I,
+    [a, b, c, d, e]: &Cells<'a>,
+    count: usize,
+) -> [&'a [I::Chunk]; 5] {
     let (a, b, c, d, e) =
         (isa.chunks(a), isa.chunks(b), isa.chunks(c), isa.chunks(d), isa.chunks(e));
     [&a[..count], &b[..count], &c[..count], &d[..count], &e[..count]]
@@ -125,7 +148,7 @@ fn cut<'a, I: Isa>(isa: I, [a, b, c, d, e]: &Cells<'a>, count: usize) -> [&'a [I
 fn kernel<I: Isa, const RECONSTRUCT: bool, const GRADED: bool>(
     isa: I,
     gamma: f64,
-    Faces { axis, stencil, widths }: Faces,
+    faces @ Faces { axis, stencil, .. }: Faces,
     Halves { speeds, sums }: &mut Halves,
     flux: &mut [Conserved],
 ) {
@@ -158,14 +181,7 @@ fn kernel<I: Isa, const RECONSTRUCT: bool, const GRADED: bool>(
                 let ahead = Cell::load(isa, &ahead, k).split_flux(speed, gas);
                 let sound = isa.load(&centre[4][k]);
                 let epsilons = cell.epsilons(speed * cweno::SMOOTH_SHARE, sound, gas);
-                let scales = match &widths {
-                    Some(widths) if GRADED => Some(cweno::scales([
-                        isa.load(&isa.chunks(widths[order[0]])[k]),
-                        isa.load(&isa.chunks(widths[order[1]])[k]),
-                        isa.load(&isa.chunks(widths[order[2]])[k]),
-                    ])),
-                    _ => None,
-                };
+                let scales = if GRADED { faces.scales(isa, order, k) } else { None };
                 for part in 0..4 {
                     half[part] = cweno::doubled_face(
                         Slopes::new([behind[part], half[part], ahead[part]], scales),

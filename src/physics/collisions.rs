@@ -4,7 +4,7 @@
 //! So the target of the implicit stage follows from the moments before it, with no iteration.
 
 use super::equilibrium::Covariance;
-use super::{Advanced, CollisionModel, Gas, Moments, State, VelocityGrid, Workspace};
+use super::{Advanced, CollisionModel, Departure, Gas, Moments, State, VelocityGrid, Workspace};
 
 /// A distribution with negative entries can have a stress that no Gaussian has. The target keeps at
 /// least this share of the temperature in every direction.
@@ -48,7 +48,8 @@ pub(crate) fn target(
         }
         CollisionModel::Shakhov { prandtl } => {
             let kept = (1.0 - prandtl) * surviving(gas.model.heat_rate());
-            workspace.shakhov(grid, state, kept * moments.heat_flux(state.velocity), target);
+            let heat_flux = kept * moments.heat_flux(state.velocity);
+            workspace.perturbed(grid, state, Departure { heat_flux, ..Default::default() }, target);
         }
     }
     dt / (time + diagonal * dt)

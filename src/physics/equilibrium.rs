@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::hermite::{Basis, Series, bell};
-use super::{Moments, State, VelocityGrid};
+use super::{Departure, Moments, State, VelocityGrid};
 use crate::simd::{Aligned, Isa, Vector, exp, vectorized};
 
 /// Up to these correlations, Mehler's series of 1, 2, 3 and 4 terms is the Gaussian to round-off.
@@ -40,15 +40,31 @@ impl Workspace {
         self.gaussian(grid, state, Covariance { xx: theta, xy: 0.0, yy: theta, zz: theta }, f);
     }
 
-    /// The L1 distance of `f` from the Maxwellian of its `state`, over the density.
+    /// What a fluid cell's distribution is taken to be: its Maxwellian or, given the stress and heat
+    /// flux of Navier–Stokes, that of Chapman and Enskog.
+    pub fn near_equilibrium(
+        &mut self,
+        grid: &VelocityGrid,
+        state: &State,
+        departure: Option<Departure>,
+        f: &mut [f64],
+    ) {
+        match departure {
+            None => self.maxwellian(grid, state, f),
+            Some(departure) => self.perturbed(grid, state, departure.within_reach_of(state), f),
+        }
+    }
+
+    /// The L1 distance of `f` from [that](Self::near_equilibrium), over the density.
     pub fn distance_from_equilibrium(
         &mut self,
         grid: &VelocityGrid,
         state: &State,
+        departure: Option<Departure>,
         f: &[f64],
         scratch: &mut [f64],
     ) -> f64 {
-        self.maxwellian(grid, state, scratch);
+        self.near_equilibrium(grid, state, departure, scratch);
         let (g, equilibrium) = (&f[..grid.part_len()], &*scratch);
         let distance = vectorized!(grid.simd, |isa| {
             let mut sum = isa.splat(0.0);
@@ -150,12 +166,13 @@ impl Workspace {
         total.sum()
     }
 
-    /// The Maxwellian, skewed to carry `heat_flux`.
-    pub(super) fn shakhov(
+    /// The Maxwellian times the polynomial that gives it this stress and heat flux (Grad, Comm. Pure
+    /// Appl. Math. 2, 1949). With no stress, that is Shakhov's target.
+    pub(super) fn perturbed(
         &mut self,
         grid: &VelocityGrid,
         state: &State,
-        heat_flux: DVec2,
+        Departure { stress: [xx, xy, yy], heat_flux }: Departure,
         f: &mut [f64],
     ) {
         let theta = state.theta();
@@ -164,11 +181,14 @@ impl Workspace {
         let skew = heat_flux / ((dimensions + 2.0) * theta * self.basis.sigma.x);
         let mut series = Series::default();
         series[0][0] = state.density;
+        (series[2][0], series[1][1], series[0][2]) =
+            (0.5 * xx / theta, xy / theta, 0.5 * yy / theta);
         (series[3][0], series[1][2]) = (skew.x, skew.x);
         (series[0][3], series[2][1]) = (skew.y, skew.y);
         let (g, h) = f.split_at_mut(grid.part_len());
         self.basis.write(grid, &series, g);
         if !h.is_empty() {
+            series[0][0] -= (xx + yy) / theta;
             (series[1][0], series[0][1]) = (2.0 * skew.x, 2.0 * skew.y);
             self.basis.write(grid, &series.map(|row| row.map(|term| theta * term)), h);
         }
@@ -258,12 +278,28 @@ mod tests {
     }
 
     #[test]
+    fn a_perturbed_maxwellian_has_its_gas_stress_and_heat_flux_on_any_grid() {
+        let state = State::new(2.0, DVec2::new(0.5, 0.1), 1.6);
+        let departure = Departure { stress: [0.1, -0.2, 0.05], heat_flux: DVec2::new(0.1, -0.3) };
+        for grid in grids(Simd::default()) {
+            let mut f = grid.new_distribution();
+            Workspace::new(&grid).perturbed(&grid, &state, departure, &mut f);
+            let moments = Moments::third(&grid, &f);
+            let [xx, xy, yy] = moments.about(state.velocity);
+            let errors =
+                [xx - 1.7, xy + 0.2, yy - 1.65, moments.h[0][0] - 1.45, moments.g[0][0] - 2.0];
+            assert!(errors.iter().all(|error| error.abs() < 1e-13), "{errors:?}");
+            assert!(moments.heat_flux(state.velocity).abs_diff_eq(departure.heat_flux, 1e-13));
+        }
+    }
+
+    #[test]
     fn the_shakhov_target_equals_the_formula_and_carries_its_heat_flux() {
         let grid = &grids(Simd::default())[0];
         let (state, q) = (State::new(2.0, DVec2::new(0.5, 0.1), 1.6), DVec2::new(0.1, -0.2));
         let (mut workspace, mut f, mut maxwellian) =
             (Workspace::new(grid), grid.new_distribution(), grid.new_distribution());
-        workspace.shakhov(grid, &state, q, &mut f);
+        workspace.perturbed(grid, &state, Departure { heat_flux: q, ..Default::default() }, &mut f);
         workspace.maxwellian(grid, &state, &mut maxwellian);
         assert!(Moments::third(grid, &f).heat_flux(state.velocity).abs_diff_eq(q, 1e-13));
         for node in grid.nodes() {

@@ -3,6 +3,7 @@
 use glam::DVec2;
 
 use super::{Conserved, State};
+use crate::simd::Vector;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum CollisionModel {
@@ -39,6 +40,22 @@ pub(crate) struct PowerLaw {
     pub coefficient: f64,
     pub density_exponent: f64,
     pub theta_exponent: f64,
+}
+
+impl PowerLaw {
+    #[inline(always)]
+    pub fn at<V: Vector>(&self, density: V, theta: V) -> V {
+        power(density, self.density_exponent) * self.coefficient * power(theta, self.theta_exponent)
+    }
+}
+
+#[inline(always)]
+fn power<V: Vector>(base: V, exponent: f64) -> V {
+    match exponent {
+        0.0 => base.constant(1.0),
+        -1.0 => base.constant(1.0) / base,
+        _ => base.raised(exponent),
+    }
 }
 
 /// The gas of a simulation.
@@ -110,25 +127,28 @@ impl Gas {
     /// The relaxation time of the collision model, the paper's `eps / tau`.
     #[inline]
     pub fn collision_time(&self, state: &State) -> f64 {
-        let power = |base: f64, exponent: f64| match exponent {
-            0.0 => 1.0,
-            -1.0 => 1.0 / base,
-            _ => base.powf(exponent),
-        };
-        let law = &self.collision_time;
-        law.coefficient
-            * power(state.density, law.density_exponent)
-            * power(state.theta(), law.theta_exponent)
+        self.collision_time.at(state.density, state.theta())
     }
 
     /// The dynamic viscosity.
     pub fn viscosity(&self, state: &State) -> f64 {
-        state.pressure * self.collision_time(state) / self.model.stress_rate()
+        self.viscosity_at(state.density, state.theta(), state.pressure)
+    }
+
+    #[inline(always)]
+    pub(crate) fn viscosity_at<V: Vector>(&self, density: V, theta: V, pressure: V) -> V {
+        pressure * self.collision_time.at(density, theta) * self.model.stress_rate().recip()
+    }
+
+    /// The heat flux for a unit gradient of `theta`, over the viscosity.
+    #[inline(always)]
+    pub(crate) fn conduction(&self) -> f64 {
+        (self.heat_capacity() + 1.0) / self.prandtl()
     }
 
     /// The thermal conductivity.
     pub fn conductivity(&self, state: &State) -> f64 {
-        (self.heat_capacity() + 1.0) * self.gas_constant * self.viscosity(state) / self.prandtl()
+        self.conduction() * self.gas_constant * self.viscosity(state)
     }
 
     pub(crate) fn prandtl(&self) -> f64 {
@@ -137,8 +157,12 @@ impl Gas {
 
     /// The mean free path `(mu / p) sqrt(pi R T / 2)`.
     pub fn mean_free_path(&self, state: &State) -> f64 {
-        self.viscosity(state) / state.pressure
-            * (std::f64::consts::FRAC_PI_2 * state.theta()).sqrt()
+        self.free_path_at(self.viscosity(state), state)
+    }
+
+    #[inline]
+    pub(crate) fn free_path_at(&self, viscosity: f64, state: &State) -> f64 {
+        viscosity / state.pressure * (std::f64::consts::FRAC_PI_2 * state.theta()).sqrt()
     }
 
     /// Whether collisions are infinitely fast: a Knudsen number of zero.

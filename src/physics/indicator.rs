@@ -1,17 +1,8 @@
-//! How far the Euler equations are from valid, judged from macroscopic gradients.
+//! How far the fluid equations are from valid, judged from macroscopic derivatives.
 
-use glam::DVec2;
+use glam::{DVec2, DVec4};
 
-use super::{Gas, State};
-
-/// Derivatives along x and y.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Gradients {
-    pub velocity_x: DVec2,
-    pub velocity_y: DVec2,
-    pub theta: DVec2,
-    pub pressure: DVec2,
-}
+use super::{Gas, Gradients, State};
 
 /// The largest `|lambda - 1|` over the eigenvalues of the first-order realizability matrix
 /// `S1 = I - (mu / p) D(u) - (2 / d) B Bᵀ`, where `B` is the heat flux over `p sqrt(theta)`.
@@ -20,7 +11,18 @@ pub(crate) struct Gradients {
 /// conduction only to second order, and nothing in a gas that has yet to move.
 #[inline]
 pub(crate) fn breakdown(gas: &Gas, state: &State, gradients: &Gradients, first_order: bool) -> f64 {
-    let time = gas.collision_time(state);
+    breakdown_at(gas, state, gas.collision_time(state), gradients, first_order)
+}
+
+/// Given the state's collision `time`.
+#[inline(always)]
+fn breakdown_at(
+    gas: &Gas,
+    state: &State,
+    time: f64,
+    gradients: &Gradients,
+    first_order: bool,
+) -> f64 {
     let (viscous_time, sigma) = (time / gas.model.stress_rate(), state.theta().sqrt());
     let heat =
         gradients.theta * ((gas.heat_capacity() + 1.0) * time / (gas.model.heat_rate() * sigma));
@@ -39,6 +41,37 @@ pub(crate) fn breakdown(gas: &Gas, state: &State, gradients: &Gradients, first_o
         largest = largest.max(heat.length_squared().max(push.length_squared()).sqrt());
     }
     largest
+}
+
+/// The size of the terms that Navier–Stokes leaves out, Burnett's, over the pressure (compare Filbet
+/// & Rey, SIAM J. Sci. Comput. 37, 2015). They are the squares of the first-order [`breakdown`], and
+/// the second derivatives of velocity, temperature and pressure over the length `(mu / p) sqrt(R T)`.
+///
+/// The gas `around` is that to the left, right, bottom and top, whose middles are these `gaps` away.
+#[inline]
+pub(crate) fn burnett(
+    gas: &Gas,
+    state: &State,
+    viscosity: f64,
+    around: &[State; 4],
+    gaps: [f64; 4],
+) -> f64 {
+    let (time, theta) = (viscosity / state.pressure, state.theta());
+    let per_span = DVec2::new(gaps[0] + gaps[1], gaps[2] + gaps[3]).recip();
+    let gradients = Gradients::between(around, per_span);
+    let first = breakdown_at(gas, state, time * gas.model.stress_rate(), &gradients, true);
+    let fields = |state: &State| {
+        DVec4::new(state.velocity.x, state.velocity.y, state.theta(), state.pressure)
+    };
+    let own = fields(state);
+    let curvature = |axis: usize| {
+        let slope = |side: usize| (fields(&around[side]) - own) * gaps[side].recip();
+        (slope(2 * axis) + slope(2 * axis + 1)).abs() * (2.0 * per_span[axis])
+    };
+    let sigma = theta.sqrt();
+    let second =
+        (curvature(0) + curvature(1)) * DVec4::new(sigma, sigma, 1.0, theta / state.pressure);
+    (first * first).max(time * time * second.max_element())
 }
 
 #[cfg(test)]

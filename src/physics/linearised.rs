@@ -58,6 +58,34 @@ impl Linearised {
         )
     }
 
+    /// The change that leads from one state to a near one.
+    pub fn change(&self, from: &State, to: &State) -> DVec4 {
+        let velocity = (to.velocity - from.velocity) / self.speed;
+        DVec4::new(
+            to.pressure / from.pressure - 1.0,
+            velocity.x,
+            velocity.y,
+            to.theta() / from.theta() - 1.0,
+        )
+    }
+
+    /// The derivative of Euler's flux up `axis`.
+    #[inline]
+    pub fn flux(&self, state: &State, axis: usize) -> DMat4 {
+        let (across, mut flux) = (state.velocity[axis], self.content(state) * state.velocity[axis]);
+        flux.x_axis += (DVec4::AXES[1 + axis] + DVec4::W * across) * state.pressure;
+        *flux.col_mut(1 + axis) +=
+            (self.gas.conserved(state).to_vector() + DVec4::W * state.pressure) * self.speed;
+        flux
+    }
+
+    /// The flux by viscosity and conduction for a unit gradient. In slow flow the derivatives along
+    /// a face undo the extra stress of those across it, so both are left out.
+    #[inline]
+    pub fn viscous(&self, state: &State) -> DMat4 {
+        DMat4 { x_axis: DVec4::ZERO, ..self.diffusion(state) } * self.viscous_length(state)
+    }
+
     /// What the molecules of a Maxwellian that move along `normal` carry that way, and its
     /// derivative (Pullin, J. Comput. Phys. 34, 1980).
     ///
@@ -111,6 +139,15 @@ impl Linearised {
     }
 }
 
+/// What leaves along `normal` from a Maxwellian gas `inside`, less what enters from one `outside`.
+#[inline]
+pub(crate) fn exchange(gas: &Gas, inside: &State, outside: &State, normal: DVec2) -> Conserved {
+    let linear = Linearised { gas: gas.clone(), speed: 1.0 };
+    Conserved::from_vector(
+        linear.half_flux(inside, normal).0 - linear.half_flux(outside, -normal).0,
+    )
+}
+
 /// The derivative of any function of a change, by differences.
 pub(crate) fn differentiate(mut function: impl FnMut(DVec4) -> DVec4) -> DMat4 {
     let base = function(DVec4::ZERO);
@@ -149,6 +186,8 @@ mod tests {
             let by_differences =
                 differentiate(|change| linear.half_flux(&linear.nudged(&state, change), normal).0);
             assert!(derivative.abs_diff_eq(by_differences, 1e-4));
+            let [up, down] = [DVec2::Y, -DVec2::Y].map(|normal| linear.half_flux(&state, normal).1);
+            assert!(linear.flux(&state, 1).abs_diff_eq(up - down, 1e-12));
             let by_differences =
                 differentiate(|change| gas.conserved(&linear.nudged(&state, change)).to_vector());
             assert!(linear.content(&state).abs_diff_eq(by_differences, 1e-4));

@@ -25,7 +25,7 @@ pub use gas::{Collisions, Gas, Tau, Viscosity};
 pub use grid::{Grid, Refinement};
 pub use obstacles::{Obstacle, Shape};
 pub use output::{Line, Output, Point};
-pub use regimes::{Indicator, Mode, Regimes};
+pub use regimes::{Fluid, Indicator, Mode, Regimes};
 pub use solver::Solver;
 pub use time::{Butcher, Coupling, Scheme, Step, Time};
 pub use value::Value;
@@ -71,6 +71,10 @@ pub struct Scene {
     /// Which cells are kinetic.
     #[serde(default)]
     pub regimes: Regimes,
+    /// What the others solve. By default Navier–Stokes under adaptive regimes that set neither `eta`
+    /// nor `indicator`, and otherwise Euler.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fluid: Option<Fluid>,
     /// Whether to march in time or to solve for the steady state.
     #[serde(default, skip_serializing_if = "Solver::is_transient")]
     pub solver: Solver,
@@ -103,6 +107,7 @@ impl Scene {
             obstacles: Vec::new(),
             acceleration: None,
             regimes: Regimes::default(),
+            fluid: None,
             solver: Solver::default(),
             time: Time::until(end),
             output: Output::default(),

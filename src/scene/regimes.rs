@@ -1,4 +1,4 @@
-//! Which cells are kinetic.
+//! Which cells are kinetic, and what the others solve.
 
 use serde::{Deserialize, Serialize};
 
@@ -15,10 +15,10 @@ pub enum Regimes {
         /// A cell turns kinetic where the indicator exceeds this.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         eta: Option<f64>,
-        /// It turns back only if its relative L1 distance from a Maxwellian is below this.
+        /// It turns back only if its relative L1 distance from what a fluid cell stands for is below this.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         delta: Option<f64>,
-        /// `Eigenvalues` if `eta` is given, else `Gradients`.
+        /// For Euler, `Eigenvalues` if `eta` is given and else `Gradients`. Navier–Stokes has its own.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         indicator: Option<Indicator>,
     },
@@ -50,10 +50,25 @@ impl Regimes {
         Self::Adaptive { eta: Some(eta), delta: Some(delta), indicator: None }
     }
 
+    /// Whether they are adaptive by a threshold or an indicator of the scene's own, as the paper's are.
+    pub(crate) fn sets_switching(&self) -> bool {
+        matches!(self, Self::Adaptive { eta, indicator, .. } if eta.is_some() || indicator.is_some())
+    }
+
     /// A fixed random partition.
     pub fn random(fraction: f64, seed: u64) -> Self {
         Self::Random { fraction, seed }
     }
+}
+
+/// The equations that fluid cells solve.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Fluid {
+    /// Without viscosity or conduction, as in the paper.
+    Euler,
+    /// With those of the scene's collision model, and with slip at walls.
+    NavierStokes,
 }
 
 /// What is held against `eta`.

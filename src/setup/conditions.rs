@@ -47,7 +47,13 @@ pub(super) fn condition(
         Boundary::Outflow => Arc::new(boundary::Outflow),
         Boundary::Vacuum => Arc::new(boundary::Vacuum),
         Boundary::Inflow(flow) => Arc::new(inflow(flow)?),
-        Boundary::FarField(flow) => Arc::new(boundary::FarField(inflow(flow)?, changeover)),
+        Boundary::FarField(flow) => {
+            let stream = inflow(flow)?;
+            let at_own_entropy =
+                inputs.scene.regimes.sets_switching() && !inputs.scene.solver.is_steady();
+            inputs.has_first_far_field |= at_own_entropy;
+            Arc::new(boundary::FarField { stream, changeover, at_own_entropy })
+        }
         Boundary::Diffuse { temperature, velocity, accommodation } => {
             let mut wall = boundary::Diffuse::new(inputs.profile(
                 &part("temperature"),

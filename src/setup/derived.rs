@@ -3,12 +3,12 @@
 use std::fmt;
 
 use super::survey::Survey;
-use super::velocities::AxisRule;
-use super::{Budget, Goal, RegimePolicy, Speeds, Stepping, Warnings};
+use super::{Budget, Choices, Goal, RegimePolicy, Speeds, Stepping, Warnings, viscous_rate};
 use crate::cells::Physics;
 use crate::error::bytes_text;
 use crate::geometry::Grid;
 use crate::physics::State;
+use crate::scene::Fluid;
 
 /// What follows from a scene, before it runs.
 #[derive(Clone, Debug)]
@@ -46,6 +46,8 @@ pub struct Derived {
     pub memory_at_most: u64,
     /// The switching thresholds `eta` and `delta`, if the regimes are adaptive.
     pub thresholds: Option<(f64, f64)>,
+    /// The equations that fluid cells solve.
+    pub fluid: Fluid,
     /// What looks wrong but does not stop a run.
     pub warnings: Vec<String>,
     graded: Option<Graded>,
@@ -55,6 +57,7 @@ pub struct Derived {
     end: f64,
     /// If it is a steady solve.
     tolerance: Option<f64>,
+    has_fluid: bool,
     stress_is_unresolved: bool,
 }
 
@@ -70,7 +73,7 @@ impl Derived {
         (grid, physics, survey): (&Grid, &Physics, &Survey),
         (regimes, stepping, budget): (&RegimePolicy, &Stepping, &Budget),
         goal: Option<&Goal>,
-        rules: [AxisRule; 2],
+        choices: &Choices,
         warnings: &mut Warnings,
     ) -> Self {
         let (gas, reference, length) = (&physics.gas, survey.reference, survey.length);
@@ -78,8 +81,16 @@ impl Derived {
             (gas.viscosity(&reference), gas.mean_free_path(&reference));
         let speed = survey.velocity[0].magnitude().hypot(survey.velocity[1].magnitude());
         let at_start = (regimes.share_at_start() * survey.cells as f64) as usize;
+        // Adaptive regimes keep viscosity from mattering much to the step.
+        let is_viscous =
+            choices.fluid == Fluid::NavierStokes && !matches!(regimes, RegimePolicy::Adaptive(_));
+        let diffusion = if is_viscous {
+            viscous_rate(grid, gas, viscosity / reference.density, grid.size_range()[0])
+        } else {
+            0.0
+        };
         let speeds = Speeds {
-            wave_rate: if at_start == survey.cells { 0.0 } else { survey.wave_rate },
+            wave_rate: if at_start == survey.cells { 0.0 } else { survey.wave_rate + diffusion },
             collision_time: regimes.may_be_kinetic(gas).then_some(survey.collision_time.min),
         };
         stepping.warn_if_unstable(speeds, warnings);
@@ -119,11 +130,13 @@ impl Derived {
                 shape: grid.shape(),
                 shortest_side: grid.active_range(smallest).0,
             }),
-            velocities: rules.map(|rule| rule.describe(gas).to_string()),
+            fluid: choices.fluid,
+            velocities: choices.velocities.map(|rule| rule.describe(gas).to_string()),
             temperature: gas.temperature(&reference),
             prandtl: gas.prandtl(),
             end: stepping.end,
             tolerance: goal.map(|goal| goal.tolerance),
+            has_fluid: at_start < survey.cells,
             stress_is_unresolved: !stepping.is_stiffly_accurate()
                 && speeds
                     .collision_time
@@ -172,6 +185,12 @@ impl fmt::Display for Derived {
             format!("{} to ", n(graded.shortest_side / self.mean_free_path))
         });
         row("cell / mean free path", from + &n(self.cell_over_path))?;
+        if self.has_fluid {
+            row(
+                "fluid cells",
+                if self.fluid == Fluid::Euler { "Euler" } else { "Navier-Stokes" }.into(),
+            )?;
+        }
         if let Some((eta, delta)) = self.thresholds {
             row("switching", format!("eta {}, delta {}", n(eta), n(delta)))?;
         }

@@ -22,6 +22,8 @@ pub(crate) struct Goal {
     pub crossing: f64,
     /// A step of pseudo-time that is far longer than anything in the flow takes to settle.
     pub longest_step: f64,
+    /// The share of the thermal speed that makes a Reynolds number of 1.
+    pub creeping_mach: f64,
     /// The strongest body force per mass.
     pub acceleration: f64,
     /// Whether a formula of a boundary or of the body force has `t` in it.
@@ -60,6 +62,7 @@ impl Goal {
             amplitude: survey.amplitude(),
             crossing: length / speed,
             longest_step,
+            creeping_mach: gas.mean_free_path(&survey.reference).max(1e-6 * cell) / survey.length,
             acceleration: survey.acceleration.length(),
             uses_time,
         }))

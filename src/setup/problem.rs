@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::memory::Work;
+use super::regimes::fluid_of;
 use super::rule::{Rule, require};
 use super::survey::Survey;
 use super::values::{Inputs, sample_times};
@@ -15,7 +16,7 @@ use crate::error::{InputError, Result};
 use crate::geometry::Grid;
 use crate::numerics::tableau::Tableau;
 use crate::physics::{Gas, VelocityGrid};
-use crate::scene::{Regimes, Scene};
+use crate::scene::{Fluid, Regimes, Scene};
 use crate::simd::Simd;
 
 /// What a problem depends on besides its scene.
@@ -44,6 +45,13 @@ pub(crate) struct Choices {
     /// Release 1 carried the gas to a wall along a straight line.
     #[serde(default)]
     pub bends_at_walls: bool,
+    /// Release 1 had only Euler.
+    #[serde(default = "euler")]
+    pub fluid: Fluid,
+}
+
+fn euler() -> Fluid {
+    Fluid::Euler
 }
 
 pub(crate) struct Problem {
@@ -118,19 +126,29 @@ impl Problem {
             None => velocities::choose(scene, &grid, &gas, &survey)?,
         };
         let physics = physics(gas, axis_rules, context.simd, &survey);
-        let regimes = RegimePolicy::new(scene, &survey)?;
+        let fluid =
+            context.choices.map_or_else(|| fluid_of(scene, &physics.gas), |choices| choices.fluid);
+        let regimes = RegimePolicy::new(scene, &physics.gas, fluid, &survey)?;
         let mut warnings = inputs.warnings;
-        regimes.warn(&physics.gas, &surfaces, &mut warnings);
+        regimes.warn(&grid, &physics.gas, fluid, &survey, &surfaces, &mut warnings);
+        if inputs.has_first_far_field
+            && (survey.theta.max > 1.02 * survey.theta.min || survey.mach > 1.0)
+        {
+            warnings.add("far field", || {
+                "with `regimes.eta` or `regimes.indicator` set, `FarField` takes gas that leaves warm or cold for a sound wave, \
+                 and shifts its pressure; leave both out, or use `PressureOutlet` where it leaves".into()
+            });
+        }
         if regimes.may_be_kinetic(&physics.gas) {
             fit::check_fit(&grid, &physics, &survey, &surfaces, &mut warnings)?;
         }
-        // A scene that sets its own switching asks for the paper's hybrid, which stays as it was.
-        let is_papers = !matches!(
-            scene.regimes,
-            Regimes::Kinetic | Regimes::Adaptive { eta: None, indicator: None, .. }
-        );
+        let is_papers = fluid == Fluid::Euler
+            && !matches!(
+                scene.regimes,
+                Regimes::Kinetic | Regimes::Adaptive { eta: None, indicator: None, .. }
+            );
         let bends_at_walls = context.choices.map_or(!is_papers, |choices| choices.bends_at_walls);
-        let choices = Choices { velocities: axis_rules, horizon, bends_at_walls };
+        let choices = Choices { velocities: axis_rules, horizon, bends_at_walls, fluid };
         let stepping = Stepping::new(scene, &tableau, (&grid, &physics), &survey, &choices)?;
         if inputs.uses_time && stepping.steady.is_some() {
             warnings.add("steady", || "the scene varies in time, so `time.steady` may end the run in a lull, before a later change".into());
@@ -144,7 +162,7 @@ impl Problem {
             (&grid, &physics, &survey),
             (&regimes, &stepping, &budget),
             goal.as_ref(),
-            axis_rules,
+            &choices,
             &mut warnings,
         );
         let data_checksum = inputs.checksum;
@@ -208,6 +226,6 @@ fn refuse_if_far_too_large(
     };
     let physics =
         physics(gas.clone(), velocities::choose(scene, grid, gas, &survey)?, context.simd, &survey);
-    let share = RegimePolicy::new(scene, &survey)?.share_at_start();
+    let share = RegimePolicy::new(scene, gas, fluid_of(scene, gas), &survey)?.share_at_start();
     context.budget(physics.velocities.distribution_len(), work).admit_scene(columns * rows, share)
 }

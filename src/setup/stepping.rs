@@ -11,6 +11,7 @@ use crate::error::{InputError, Result};
 use crate::geometry::Grid;
 use crate::numerics::stability::Stability;
 use crate::numerics::tableau::{Pass, Tableau};
+use crate::physics::Gas;
 use crate::scene::{Coupling, Regimes, Scene, Step, Time};
 
 const MOST_SNAPSHOTS: f64 = 100_000.0;
@@ -24,6 +25,15 @@ const NONLINEAR_SAFETY: f64 = 0.7;
 const FLUID_COURANT: f64 = 0.8;
 /// Times closer than this, relatively, are the same time.
 const SAME_TIME: f64 = 1e-12;
+
+/// What a kinematic `viscosity` adds to the wave rate of a Navier–Stokes cell of this `size`.
+///
+/// Diffusion damps the shortest wave at up to 4.6 times the diffusivity over the squared width, and
+/// upwinding at 4/3 of the wave rate. Schemes bear a little more of that than their limit implies.
+#[inline]
+pub(crate) fn viscous_rate(grid: &Grid, gas: &Gas, viscosity: f64, size: DVec2) -> f64 {
+    3.0 * gas.fastest_diffusion() * viscosity * grid.crossing_rate(DVec2::ONE, size * size)
+}
 
 /// What limits a step.
 #[derive(Clone, Copy, Debug)]
@@ -160,11 +170,16 @@ impl Stepping {
         })
     }
 
+    /// The highest wave rate at which a step that the scene sets is stable with room to spare.
+    pub fn most_rate(&self) -> Option<f64> {
+        self.fixed.map(|dt| FLUID_COURANT * self.stability.collisionless_limit() / dt)
+    }
+
     pub fn warn_if_unstable(&self, speeds: Speeds, warnings: &mut Warnings) {
         let limit = self.limits(speeds).0;
         if let Some(dt) = self.fixed.filter(|&dt| dt > limit) {
             warnings.add("step", || {
-                let of = if speeds.collision_time.is_some() { "the fastest velocity nodes" } else { "the fluid's waves" };
+                let of = if speeds.collision_time.is_some() { "the fastest velocity nodes" } else { "the fluid" };
                 format!("the step {dt:.4e} is {:.2} times the scheme's stability limit for {of}, {limit:.4e}; `step: Auto` is always stable", dt / limit)
             });
         }

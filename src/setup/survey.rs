@@ -202,6 +202,18 @@ impl Survey {
         Ok(())
     }
 
+    /// The share of the thermal speed, up to 1, that the body force gives the gas along a channel.
+    pub fn pushed_mach(&self, gas: &Gas) -> f64 {
+        let along = |axis: usize| {
+            self.acceleration[axis] * f64::from(!self.solid[axis] && self.solid[1 - axis])
+        };
+        let push = along(0).max(along(1)) * self.reference.density * self.length.powi(2) / 8.0;
+        (push
+            / (gas.viscosity(&self.reference) * self.reference.theta().sqrt())
+                .max(f64::MIN_POSITIVE))
+        .min(1.0)
+    }
+
     /// How far the scene drives the gas from uniform rest, up to 1.
     pub fn amplitude(&self) -> f64 {
         let theta = self.reference.theta();
@@ -230,11 +242,9 @@ fn gap_from_wall(grid: &Grid, surfaces: &Surfaces, face: &BoundaryFace) -> Optio
     if kind(face) != BoundaryKind::Wall {
         return None;
     }
-    let inwards =
-        std::iter::successors(Some(face.site), |&site| Some(grid.next(site, face.side.opposite())));
-    let (cells, opposite) =
-        inwards.enumerate().find_map(|(cells, site)| Some((cells, grid.face_of_ghost(site)?)))?;
-    Some(match kind(&grid.faces[opposite]) {
+    let (sites, opposite) = grid.run_from(face);
+    let cells = sites.len();
+    Some(match kind(opposite) {
         BoundaryKind::Wall => cells,
         BoundaryKind::Mirror => 2 * cells,
         BoundaryKind::Open | BoundaryKind::Outflow => usize::MAX,

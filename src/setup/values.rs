@@ -93,6 +93,8 @@ pub(super) struct Inputs<'a> {
     pub checksum: u64,
     /// Whether any formula so far mentions `t`.
     pub uses_time: bool,
+    /// Whether a far field so far takes its invariants as release 1 did.
+    pub has_first_far_field: bool,
     pub warnings: Warnings,
     /// While set, a table should span the box with these corners.
     pub should_span: Option<[DVec2; 2]>,
@@ -106,6 +108,7 @@ impl<'a> Inputs<'a> {
             tables: HashMap::new(),
             checksum: 0,
             uses_time: false,
+            has_first_far_field: false,
             warnings: Warnings::default(),
             should_span: None,
         }

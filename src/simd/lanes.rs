@@ -36,12 +36,73 @@ pub(crate) trait Vector:
     /// `self * factor + addend`, fused where the machine can.
     fn fma(self, factor: Self, addend: Self) -> Self;
     fn larger(self, other: Self) -> Self;
+    fn smaller(self, other: Self) -> Self;
     fn magnitude(self) -> Self;
+    fn root(self) -> Self;
     fn sum(self) -> f64;
     /// `negative` in the lanes where `self` is below zero, else `other`.
     fn if_negative(self, negative: Self, other: Self) -> Self;
     /// Moves the low bits of each lane into its exponent.
     fn low_bits_as_exponent(self) -> Self;
+    /// The exponent's bits of each positive lane, as a number.
+    fn biased_exponent(self) -> Self;
+
+    /// For positive lanes.
+    #[inline(always)]
+    fn raised(self, exponent: f64) -> Self {
+        exp(ln(self) * exponent)
+    }
+}
+
+/// A number this large has a last place of 1, so its low bits hold the integer that is added to it.
+const INTEGERS: f64 = (1u64 << 52) as f64;
+
+/// A single lane, so that a formula for vectors serves one cell too.
+impl Vector for f64 {
+    #[inline(always)]
+    fn constant(self, value: f64) -> Self {
+        value
+    }
+    #[inline(always)]
+    fn fma(self, factor: Self, addend: Self) -> Self {
+        self * factor + addend
+    }
+    #[inline(always)]
+    fn larger(self, other: Self) -> Self {
+        self.max(other)
+    }
+    #[inline(always)]
+    fn smaller(self, other: Self) -> Self {
+        self.min(other)
+    }
+    #[inline(always)]
+    fn magnitude(self) -> Self {
+        self.abs()
+    }
+    #[inline(always)]
+    fn root(self) -> Self {
+        self.sqrt()
+    }
+    #[inline(always)]
+    fn sum(self) -> f64 {
+        self
+    }
+    #[inline(always)]
+    fn if_negative(self, negative: Self, other: Self) -> Self {
+        if self < 0.0 { negative } else { other }
+    }
+    #[inline(always)]
+    fn low_bits_as_exponent(self) -> Self {
+        Self::from_bits(self.to_bits() << 52)
+    }
+    #[inline(always)]
+    fn biased_exponent(self) -> Self {
+        (self.to_bits() >> 52) as f64
+    }
+    #[inline(always)]
+    fn raised(self, exponent: f64) -> Self {
+        self.powf(exponent)
+    }
 }
 
 macro_rules! width {
@@ -90,8 +151,20 @@ macro_rules! width {
                 self.max(other)
             }
             #[inline(always)]
+            fn smaller(self, other: Self) -> Self {
+                self.min(other)
+            }
+            #[inline(always)]
             fn magnitude(self) -> Self {
                 self.abs()
+            }
+            #[inline(always)]
+            fn root(self) -> Self {
+                self.sqrt()
+            }
+            #[inline(always)]
+            fn biased_exponent(self) -> Self {
+                Self::from_bits((self.to_bits() >> 52) | INTEGERS.to_bits()) - INTEGERS
             }
             #[inline(always)]
             fn sum(self) -> f64 {
@@ -141,19 +214,36 @@ pub(crate) fn exp<V: Vector>(x: V) -> V {
     (even.fma(square, odd * rest) + 1.0) * rounded.low_bits_as_exponent()
 }
 
+/// The natural logarithm of a positive, normal number.
+#[inline(always)]
+fn ln<V: Vector>(x: V) -> V {
+    let power = (x * std::f64::consts::SQRT_2).biased_exponent() - 1023.0;
+    let rest = x * (x.constant(INTEGERS + 1023.0) - power).low_bits_as_exponent();
+    // Twice the area hyperbolic tangent of this ratio, which is at most 0.172.
+    let ratio = (rest - 1.0) / (rest + 1.0);
+    let (square, mut series) = (ratio * ratio, x.constant(2.0 / 19.0));
+    for odd in [17.0, 15.0, 13.0, 11.0, 9.0, 7.0, 5.0, 3.0, 1.0] {
+        series = series.fma(square, x.constant(2.0 / odd));
+    }
+    power.fma(x.constant(std::f64::consts::LN_2), series * ratio)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::simd::{Simd, vectorized};
 
     #[test]
-    fn exp_matches_the_standard_library_on_every_instruction_set() {
+    fn exp_and_ln_match_the_standard_library_on_every_instruction_set() {
         let mut random = fastrand::Rng::with_seed(1);
         for simd in Simd::available() {
             for _ in 0..2000 {
                 let x = 600.0 * (random.f64() - 0.5) * random.f64().powi(4);
                 let total = vectorized!(simd, |isa| exp(isa.splat(x)).sum() / isa.splat(1.0).sum());
                 assert!((total / x.exp() - 1.0).abs() < 1e-15, "exp({x}) on {simd:?}");
+                let back =
+                    vectorized!(simd, |isa| ln(isa.splat(total)).sum() / isa.splat(1.0).sum());
+                assert!((back - total.ln()).abs() <= 1e-15 * x.abs(), "ln({total}) on {simd:?}");
             }
         }
     }

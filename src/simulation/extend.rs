@@ -12,7 +12,9 @@ use crate::error::{Error, InputError, Result};
 use crate::geometry::Site;
 use crate::input::nearest;
 use crate::physics::State;
+use crate::scene::Fluid;
 use crate::setup::Surfaces;
+use crate::systems::regimes::layer;
 use crate::systems::{OutsideWrites, OwnIndicator, Slots, Stage, StageSet, Step, StepSet};
 
 impl Simulation {
@@ -29,7 +31,7 @@ impl Simulation {
         let conserved = self.physics().gas.conserved(&state);
         let world = self.world_mut();
         if world.resource::<CellIndex>().is_kinetic(site) {
-            let state = lifecycle::equilibrium(world, conserved);
+            let state = lifecycle::near_equilibrium(world, conserved, None);
             world.entity_mut(entity).insert(state);
         } else {
             world.entity_mut(entity).insert(FluidState(conserved));
@@ -54,6 +56,7 @@ impl Simulation {
                 .into());
         }
         *current = Arc::new(condition);
+        layer::survey_boundaries(&mut self.world);
         self.unsettle();
         Ok(())
     }
@@ -81,11 +84,17 @@ impl Simulation {
 
     /// Replaces the switching criterion of adaptive regimes with systems that write each cell's
     /// [`RegimeRequest`](crate::RegimeRequest). To refine it instead, add to [`StepSet::Indicator`].
+    ///
+    /// As with any indicator that is given, the fluid is then Euler unless the scene says otherwise.
     pub fn replace_indicator<M>(
         &mut self,
         systems: impl IntoScheduleConfigs<ScheduleSystem, M>,
     ) -> &mut Self {
         self.world.insert_resource(OwnIndicator);
+        if self.scene.fluid.is_none() && self.choices.fluid != Fluid::Euler {
+            (self.choices.fluid, self.derived.fluid) = (Fluid::Euler, Fluid::Euler);
+            layer::choose(&mut self.world, Fluid::Euler);
+        }
         self.add_step_systems(StepSet::Indicator, systems)
     }
 

@@ -5,13 +5,14 @@ use std::ops::Index;
 use glam::DVec2;
 
 use super::Simulation;
-use crate::cells::{CellIndex, KineticState, Partition, Regime, lifecycle};
+use crate::cells::{CellIndex, KineticState, Partition, Regime, States, lifecycle};
 use crate::error::Result;
 use crate::geometry::Site;
-use crate::physics::{Moments, Workspace};
+use crate::physics::{Departure, Moments, Workspace};
+use crate::scene::Fluid;
 
 /// What is known of one cell. All numbers are zero in a solid cell, and stress and heat flux are
-/// zero in a fluid one.
+/// zero in an Euler one.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct CellValues {
@@ -158,12 +159,17 @@ impl Simulation {
             return CellValues::default();
         };
         let state = physics.gas.primitive(&lifecycle::conserved(cell));
-        let (stress, heat_flux) =
-            cell.get::<KineticState>().map_or(Default::default(), |kinetic| {
+        let Departure { stress, heat_flux } = match cell.get::<KineticState>() {
+            Some(kinetic) => {
                 let moments = Moments::third(&physics.velocities, kinetic.distribution());
                 let [xx, xy, yy] = moments.about(state.velocity);
-                ([xx - state.pressure, xy, yy - state.pressure], moments.heat_flux(state.velocity))
-            });
+                Departure {
+                    stress: [xx - state.pressure, xy, yy - state.pressure],
+                    heat_flux: moments.heat_flux(state.velocity),
+                }
+            }
+            None => self.fluid_departure(site).unwrap_or_default(),
+        };
         let (regime, temperature) = (index.regimes[site], physics.gas.temperature(&state));
         CellValues {
             regime,
@@ -176,18 +182,31 @@ impl Simulation {
         }
     }
 
+    /// The stress and heat flux of a fluid cell, if it solves Navier–Stokes.
+    fn fluid_departure(&self, site: Site) -> Option<Departure> {
+        let (grid, gas, states) =
+            (self.grid(), &self.physics().gas, self.world.resource::<States>());
+        (self.choices.fluid == Fluid::NavierStokes).then(|| {
+            gas.departure(
+                gas.viscosity(&states.get(site)),
+                &states.gradients(grid, &grid.cell(site)),
+            )
+        })
+    }
+
     /// A copy of the distribution in the cell in this column and row, laid out as
-    /// [`VelocityGrid`](crate::VelocityGrid) describes. A fluid cell's is its Maxwellian.
+    /// [`VelocityGrid`](crate::VelocityGrid) describes. A fluid cell's is its Maxwellian, with its stress and heat flux.
     pub fn distribution(&self, cell: (usize, usize)) -> Result<Vec<f64>> {
-        self.gas_site(cell)?;
+        let site = self.gas_site(cell)?;
         let (velocities, mut own) = (&self.physics().velocities, Vec::new());
         if let Some(cell) = self.entity(cell).map(|entity| self.world.entity(entity)) {
             own.resize(velocities.distribution_len(), 0.0);
             match cell.get::<KineticState>() {
                 Some(state) => own.copy_from_slice(state.distribution()),
-                None => Workspace::new(velocities).maxwellian(
+                None => Workspace::new(velocities).near_equilibrium(
                     velocities,
                     &self.physics().gas.primitive(&lifecycle::conserved(cell)),
+                    self.fluid_departure(site),
                     &mut own,
                 ),
             }

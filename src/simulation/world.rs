@@ -10,8 +10,8 @@ use crate::ranks::Ranks;
 use crate::setup::{Initial, Problem, RegimePolicy};
 use crate::systems::exchange::Post;
 use crate::systems::{
-    self, BodyForce, Clock, Failure, Limited, Pinned, Scratches, Steadiness, Tally, Trouble,
-    balance,
+    self, BodyForce, Clock, Contacts, Failure, Limited, Pinned, Scratches, Steadiness, Tally,
+    Trouble, balance,
 };
 use crate::workers::Workers;
 
@@ -33,6 +33,7 @@ pub(super) fn empty(
         goal,
         budget,
         warnings,
+        choices,
         ..
     } = problem;
     let mut world = World::new();
@@ -41,9 +42,6 @@ pub(super) fn empty(
     index.faces = world
         .spawn_batch((0..grid.faces.len()).map(|number| (FaceNumber(number), FaceLoad::default())))
         .collect();
-    let pinning = grid.faces.iter().filter(|face| {
-        regimes.may_be_kinetic(&physics.gas) && surfaces.0[face.surface].condition.needs_kinetic()
-    });
     let mut blueprint = Blueprint::new(&physics, stepping.passes.len(), goal.is_some());
     blueprint.sources = acceleration.is_some();
 
@@ -51,7 +49,7 @@ pub(super) fn empty(
         ($($resource:expr),* $(,)?) => { $(world.insert_resource($resource);)* };
     }
     insert!(
-        Pinned(pinning.map(|face| face.site).collect()),
+        Contacts(vec![None; grid.faces.len()]),
         States::new(&grid),
         Scratches::new(&workers, &physics),
         BodyForce(acceleration)
@@ -71,6 +69,7 @@ pub(super) fn empty(
     );
     systems::schedule::install(&mut world, goal.is_some());
     goal.into_iter().for_each(|goal| systems::steady::prepare(&mut world, goal));
+    systems::regimes::layer::choose(&mut world, choices.fluid);
     (world, initial)
 }
 

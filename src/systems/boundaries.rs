@@ -1,10 +1,10 @@
-//! Applies the boundary conditions, and records what crosses each boundary face.
+//! Applies the boundary conditions to kinetic cells, and records what crosses each boundary face.
 
 use bevy_ecs::prelude::*;
 
 use super::scratch::Scratch;
-use super::{Clock, FluidFluxes, Limited, Scratches, Trouble};
-use crate::boundary::{self, BoundaryCondition, BoundaryKind, KineticFace, UNPHYSICAL};
+use super::{Clock, Contacts, FluidFluxes, Limited, Scratches, Slopes, Trouble};
+use crate::boundary::{self, BoundaryCondition, BoundaryKind, KineticFace};
 use crate::cells::{
     CellIndex, Distributions, FaceDistributions, FaceLoad, FaceNumber, Load, Partition, Physics,
     States,
@@ -15,42 +15,6 @@ use crate::numerics::transport::{self, Face};
 use crate::physics::{Gas, Moments, State, VelocityGrid, Workspace};
 use crate::setup::{Stepping, Surfaces};
 use crate::workers::{HEAVY, LIGHT, Workers};
-
-/// The states outside each boundary face, for Euler stencils and for gradients.
-pub(super) fn fluid_ghosts(
-    (clock, grid, physics, surfaces): (Res<Clock>, Res<Grid>, Res<Physics>, Res<Surfaces>),
-    (partition, workers, trouble): (Res<Partition>, Res<Workers>, Res<Trouble>),
-    mut states: ResMut<States>,
-) {
-    let states = states.writer(&physics.gas);
-    workers.for_each_run(0..grid.faces.len(), LIGHT / 4, |numbers| {
-        for number in numbers {
-            let face = &grid.faces[number];
-            let second = grid.next(face.site, face.side.opposite());
-            if !partition.owns(face.site) && !partition.owns(second) {
-                continue;
-            }
-            let outside = |number: usize, inside: &State| {
-                let (condition, view) =
-                    surfaces.at(&grid.faces[number], &physics.gas, clock.time());
-                condition.outside(&view, inside)
-            };
-            let first = states.get(face.site);
-            let near = outside(number, &first);
-            let far = match grid.face_of_ghost(second) {
-                _ if !surfaces.0[face.surface].condition.kind().is_solid() => near,
-                // In a gap of one cell, the image must be of the opposite ghost or mass would leak.
-                Some(opposite) => outside(number, &outside(opposite, &first)),
-                None => outside(number, &states.get(second)),
-            };
-            if !near.is_physical() || !far.is_physical() {
-                trouble.blame(number, UNPHYSICAL);
-            }
-            states.set(grid.ghost(number), &near);
-            states.set(grid.ghost(number) + 1, &far);
-        }
-    });
-}
 
 /// The distribution at each boundary face near kinetic cells, and its ghost.
 pub(super) fn kinetic_faces(
@@ -64,9 +28,10 @@ pub(super) fn kinetic_faces(
     (stepping, limited, trouble): (Res<Stepping>, Res<Limited>, Res<Trouble>),
     (workers, scratches): (Res<Workers>, Res<Scratches>),
     distributions: Distributions,
+    (slopes, contacts): (Option<Res<Slopes>>, Res<Contacts>),
     mut faces: Query<(&FaceNumber, &mut FaceDistributions, &mut FaceLoad)>,
 ) {
-    let velocities = &physics.velocities;
+    let (velocities, is_viscous) = (&physics.velocities, slopes.is_some());
     workers.each(
         &mut faces,
         2 * HEAVY,
@@ -74,6 +39,19 @@ pub(super) fn kinetic_faces(
             let face = &grid.faces[number];
             let (condition, view) = surfaces.at(face, &physics.gas, clock.time());
             let is_limited = limited.cells.contains(&face.site);
+            let contact =
+                contacts.0[number].as_ref().filter(|_| !distributions.index.is_kinetic(face.site));
+            if let Some((contact, slopes)) = contact.zip(slopes.as_deref()) {
+                let departure = |site| slopes.departure(&physics.gas, site);
+                let second = grid.next(face.site, face.side.opposite());
+                let departure = departure(face.site).beyond(departure(second));
+                return scratches.0.mine().workspace.near_equilibrium(
+                    velocities,
+                    &contact.ghost,
+                    Some(departure),
+                    ghost,
+                );
+            }
             if !is_limited || clock.pass == 0 {
                 let Scratch { workspace, spare: [spare, scratch, ..], .. } =
                     &mut *scratches.0.mine();
@@ -84,7 +62,8 @@ pub(super) fn kinetic_faces(
                     &physics.gas,
                     face,
                     bends.then_some(|site| {
-                        distributions.index.is_kinetic(site).then(|| states.get(site))
+                        (is_viscous || distributions.index.is_kinetic(site))
+                            .then(|| states.get(site))
                     }),
                 );
                 let cells @ [first, second, _] = if is_limited { [face.site; 3] } else { sites }
@@ -182,7 +161,7 @@ impl Arrival<'_> {
 }
 
 /// The first three cells from a boundary face, and their closure. It bends only if it is given the
-/// `state` of each, which is for kinetic cells alone. The first cell stands in for any that is missing or not needed.
+/// `state` of each, which Euler cells have none to give. The first cell stands in for any that is missing.
 pub(super) fn approach(
     grid: &Grid,
     gas: &Gas,
@@ -214,6 +193,7 @@ pub(super) fn fluid_loads(
         Res<FluidFluxes>,
         Res<Workers>,
     ),
+    contacts: Res<Contacts>,
     mut faces: Query<(&FaceNumber, &mut FaceLoad)>,
 ) {
     workers.each(&mut faces, LIGHT, |(number, load)| {
@@ -221,10 +201,14 @@ pub(super) fn fluid_loads(
         if partition.owns(face.site) && !index.is_kinetic(face.site) {
             let (fluxes, first) = fluxes.across(face.side.axis);
             let flux = fluxes[grid.flux_slot(face.site, face.side) - first] * face.side.sign();
+            let (work, gas) = match contacts.0.get(number.0).and_then(Option::as_ref) {
+                Some(contact) => (flux.momentum.dot(contact.wall_velocity), contact.gas),
+                None => (0.0, states.get(face.site)),
+            };
             record(
                 load,
                 (&clock, &stepping),
-                Load { flux, work: 0.0, gas: physics.gas.conserved(&states.get(face.site)) },
+                Load { flux, work, gas: physics.gas.conserved(&gas) },
             );
         }
     });

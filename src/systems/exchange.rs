@@ -1,8 +1,11 @@
 //! Halo exchange: each rank's copies of the neighbouring ranks' cells.
 
+use std::cell::RefCell;
+
 use bevy_ecs::prelude::*;
 use glam::DVec2;
 
+use super::Slopes;
 use crate::cells::{Buffer, CellIndex, KineticState, Partition, Physics, Regime, States};
 use crate::geometry::Site;
 use crate::physics::State;
@@ -71,7 +74,23 @@ pub(super) fn states(
     );
 }
 
-/// A fluid cell sends only its state; the receiver builds its Maxwellian if it needs one.
+/// These need the states first, and so come in a message of their own.
+pub(super) fn slopes(
+    ranks: Res<Ranks>,
+    partition: Res<Partition>,
+    slopes: ResMut<Slopes>,
+    mut post: ResMut<Post>,
+) {
+    let slopes = RefCell::new(slopes.into_inner());
+    post.swap(
+        (&ranks, &partition),
+        |site, numbers| numbers.extend(slopes.borrow().get(site)),
+        |_| Slopes::COUNT,
+        |site, numbers| slopes.borrow_mut().set(site, numbers),
+    );
+}
+
+/// A fluid cell sends only its state; the receiver builds its distribution if it needs one.
 pub(super) fn states_and_distributions(
     (ranks, partition, physics, index): (Res<Ranks>, Res<Partition>, Res<Physics>, Res<CellIndex>),
     (mut states, mut post): (ResMut<States>, ResMut<Post>),

@@ -3,6 +3,7 @@
 use bevy_ecs::prelude::*;
 
 use super::clock::healthy;
+use super::regimes::{indicator, switch};
 use super::slots::{self, Slots, Stage, Step};
 use super::*;
 
@@ -36,13 +37,13 @@ pub enum StageSet {
     Before,
     /// Fetches the cells of other ranks that stencils reach.
     HaloExchange,
-    /// Gives fluid cells near kinetic ones their Maxwellians.
+    /// Gives fluid cells near kinetic ones their distributions.
     BufferReconstruction,
     /// Applies the boundary conditions.
     Boundaries,
     /// Fills in each cell's [`Source`](crate::Source).
     Sources,
-    /// Transport and collisions in kinetic cells; then the Euler equations in fluid cells, with
+    /// Transport and collisions in kinetic cells; then the fluid equations in the others, with
     /// the kinetic flux at every face that the two share.
     StageUpdate,
     /// Shows the kinetic cells' new moments to the fluid.
@@ -73,11 +74,13 @@ pub(crate) fn install(world: &mut World, is_steady: bool) {
         Stp::Timestep.run_if(healthy),
     ));
     step.configure_sets((Stp::Stages.run_if(healthy), Stp::After.run_if(healthy)));
+    let viscous = || resource_exists::<Slopes>;
     let prepare = (
         coupling::publish_outside_writes,
         balance::rebalance.run_if(healthy),
         exchange::states,
-        boundaries::fluid_ghosts,
+        fluid::ghosts::fill,
+        fluid::slopes::compute.run_if(viscous()),
     );
     step.add_systems((
         slots::own(Stp::Prepare, prepare.chain()),
@@ -98,24 +101,38 @@ pub(crate) fn install(world: &mut World, is_steady: bool) {
         )
             .chain(),
     );
-    let fluid_fluxes = (fluid_fluxes::compute, coupling::share_fluxes, boundaries::fluid_loads);
+    let fluid_fluxes = (fluid::fluxes::compute, coupling::share_fluxes, boundaries::fluid_loads);
     let transport = (frozen_fluxes::freeze, kinetic_update::update, fluid_fluxes.chain()).chain();
+    let slopes = (fluid::slopes::compute, exchange::slopes).chain();
     let moving = || not(resource_exists::<steady::SourcesAlone>);
     stage.add_systems((
         slots::own(Stg::HaloExchange, exchange::states_and_distributions.run_if(moving())),
-        slots::own(Stg::BufferReconstruction, buffers::reconstruct.run_if(moving())),
+        slots::own(
+            Stg::BufferReconstruction,
+            (
+                fluid::ghosts::fill.run_if(viscous()),
+                (slopes.run_if(viscous()), buffers::reconstruct).chain().run_if(moving()),
+            )
+                .chain(),
+        ),
         slots::own(
             Stg::Boundaries,
-            (boundaries::fluid_ghosts, boundaries::kinetic_faces.run_if(moving())).chain(),
+            (
+                fluid::ghosts::fill.run_if(not(viscous())),
+                boundaries::kinetic_faces.run_if(moving()),
+            )
+                .chain(),
         ),
         slots::own(Stg::Sources, sources::reset),
     ));
 
+    // For the stress and heat flux that fluid cells report.
+    let conclude = (exchange::states, fluid::ghosts::fill).chain().run_if(viscous());
     if is_steady {
         // A step is one iteration, and its one stage only finds the rates.
         step.add_systems((
             slots::own(Stp::RegimeSwitch, (steady::regimes::hold, switch::switch_regimes).chain()),
-            slots::own(Stp::Stages, steady::iterate),
+            slots::own(Stp::Stages, (steady::iterate, conclude).chain()),
         ));
         stage.add_systems(slots::own(Stg::StageUpdate, transport.run_if(moving())));
         world.add_schedule(steady::schedule());
@@ -126,10 +143,13 @@ pub(crate) fn install(world: &mut World, is_steady: bool) {
                 Stp::Timestep,
                 (timestep::choose, watch::all().run_if(watch::is_due)).chain(),
             ),
-            slots::own(Stp::Stages, (stages::run, steadiness::check.run_if(healthy)).chain()),
+            slots::own(
+                Stp::Stages,
+                (stages::run, conclude, steadiness::check.run_if(healthy)).chain(),
+            ),
         ));
         stage.add_systems((
-            slots::own(Stg::StageUpdate, (transport, fluid_update::update).chain()),
+            slots::own(Stg::StageUpdate, (transport, fluid::update::update).chain()),
             slots::own(Stg::Coupling, coupling::finish_kinetic_stage),
         ));
     }

@@ -7,7 +7,7 @@
 use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::Clock;
+use super::{Clock, Slopes};
 use crate::cells::{Physics, Settled, lifecycle};
 use crate::geometry::{Cell, Grid};
 use crate::physics::{Conserved, State};
@@ -99,7 +99,9 @@ pub(super) fn check(world: &mut World, cells: &mut QueryState<EntityRef, With<Ce
     let length = grid.active_range(grid.corners()[1] - grid.corners()[0]).1;
     let crossing = length / gas.sound_speed(&rest);
     let mut slowest = crossing;
-    if world.resource::<RegimePolicy>().may_be_kinetic(gas) && !gas.is_inviscid() {
+    let diffuses =
+        world.resource::<RegimePolicy>().may_be_kinetic(gas) || world.contains_resource::<Slopes>();
+    if diffuses && !gas.is_inviscid() {
         let diffusion =
             rest.density * (length / std::f64::consts::PI).powi(2) / gas.viscosity(&rest);
         // Without collisions, the molecules that barely move towards a wall are the last to settle.

@@ -2,12 +2,12 @@
 
 use bevy_ecs::prelude::*;
 
-use super::Clock;
 use super::watch::WATCH_STEPS;
+use super::{Clock, Slopes};
 use crate::cells::{CellIndex, Fluid, Kinetic, Partition, Physics, States};
 use crate::geometry::{Cell, Grid};
 use crate::ranks::Ranks;
-use crate::setup::{Speeds, Stepping, Warnings};
+use crate::setup::{Speeds, Stepping, Warnings, viscous_rate};
 use crate::workers::{LIGHT, Workers};
 
 /// A step that would stop this close to a landing time stretches to reach it. The round-off of a
@@ -18,12 +18,25 @@ pub(super) fn choose(
     (grid, physics, states, stepping): (Res<Grid>, Res<Physics>, Res<States>, Res<Stepping>),
     (index, partition, ranks, workers): (Res<CellIndex>, Res<Partition>, Res<Ranks>, Res<Workers>),
     (mut clock, mut warnings): (ResMut<Clock>, ResMut<Warnings>),
+    slopes: Option<Res<Slopes>>,
     mut fluid: Query<&Cell, With<Fluid>>,
     mut kinetic: Query<&Cell, With<Kinetic>>,
 ) {
     let mut measure = || {
         let wave_rate = |site, size| grid.crossing_rate(states.wave_speeds(site), size);
-        let in_cell = |cell: &Cell| wave_rate(cell.site(), grid.size(cell));
+        let diffusion_rate = |site, size| {
+            slopes.as_ref().map_or(0.0, |slopes| {
+                viscous_rate(
+                    &grid,
+                    &physics.gas,
+                    slopes.viscosity(site) / states.get(site).density,
+                    size,
+                )
+            })
+        };
+        let in_cell = |cell: &Cell| {
+            wave_rate(cell.site(), grid.size(cell)) + diffusion_rate(cell.site(), grid.size(cell))
+        };
         let in_cells = workers.fold_query(&mut fluid, 4 * LIGHT, 0.0, in_cell, f64::max);
         let fluid_faces = grid
             .faces

@@ -5,7 +5,8 @@ use bevy_ecs::schedule::ScheduleConfigs;
 use bevy_ecs::system::ScheduleSystem;
 use glam::DVec2;
 
-use super::{Clock, inviscid};
+use super::Clock;
+use super::regimes::shortfall;
 use crate::cells::{Kinetic, Physics, States};
 use crate::geometry::{Cell, Grid};
 use crate::physics::{Misfit, State};
@@ -17,7 +18,7 @@ use crate::workers::{HEAVY, Workers};
 pub(super) const WATCH_STEPS: u64 = 16;
 
 pub(super) fn all() -> ScheduleConfigs<ScheduleSystem> {
-    (velocity_grid, inviscid::check.run_if(inviscid::is_possible)).chain()
+    (velocity_grid, shortfall::all()).chain()
 }
 
 pub(super) fn is_due(clock: Res<Clock>) -> bool {

@@ -59,6 +59,22 @@ impl Columns for std::ops::Range<usize> {
     }
 }
 
+impl<C: Columns, const N: usize> Columns for [C; N] {
+    type Row = [C::Row; N];
+    fn count(&self) -> usize {
+        Columns::count(&self[0])
+    }
+    fn split(self, at: usize) -> (Self, Self) {
+        let mut halves = self.map(|column| Some(column.split(at)).unzip());
+        let first = halves.each_mut().map(|halves| halves.0.take().expect("taken once"));
+        (first, halves.map(|halves| halves.1.expect("never taken")))
+    }
+    fn rows(self) -> impl Iterator<Item = Self::Row> {
+        let (count, mut rows) = (Columns::count(&self), self.map(C::rows));
+        (0..count).map(move |_| rows.each_mut().map(|rows| rows.next().expect("equal lengths")))
+    }
+}
+
 /// A column that a table may lack. It has no length of its own.
 impl<C: Columns> Columns for Option<C> {
     type Row = Option<C::Row>;

@@ -150,8 +150,13 @@ fn periodic_channel(dice: &mut Dice, knudsen: f64) -> Flow {
 
 /// The RON text of one.
 pub fn scene(seed: u64) -> String {
+    scene_within(seed, [1e-4, 1e4])
+}
+
+/// The same, with a Knudsen number in this range.
+pub fn scene_within(seed: u64, [least, most]: [f64; 2]) -> String {
     let dice = &mut Dice(Rng::with_seed(seed));
-    let knudsen = dice.decades(1e-4, 1e4);
+    let knudsen = dice.decades(least, most);
     let kind = dice.pick(&[closed_box, stream, stream, duct, periodic_channel]);
     let Flow { speed, top_speed, edges: [left, right, bottom, top], force } = kind(dice, knudsen);
     let length = dice.pick(&[1.0, 1.5, 2.0]);

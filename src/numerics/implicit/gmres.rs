@@ -12,7 +12,12 @@ pub(crate) struct Gmres {
 
 #[inline(always)]
 pub(crate) fn dot(a: &[DVec4], b: &[DVec4]) -> f64 {
-    a.iter().zip(b).fold(DVec4::ZERO, |sum, (a, b)| sum + a * b).element_sum()
+    products(a, b).element_sum()
+}
+
+#[inline(always)]
+fn products(a: &[DVec4], b: &[DVec4]) -> DVec4 {
+    a.iter().zip(b).fold(DVec4::ZERO, |sum, (a, b)| sum + a * b)
 }
 
 #[inline(always)]
@@ -26,15 +31,18 @@ impl Gmres {
     }
 
     /// Replaces the right side in `vector` with the solution, once the residual is down to the
-    /// share `goal` of it or after `most` products. Returns the share reached.
+    /// share `goal` of it or after `most` products. Returns the share reached. Lengths are
+    /// measured with the four unknowns multiplied by `scale`.
     pub fn solve(
         &mut self,
         mut multiply: impl FnMut(&[DVec4], &mut Vec<DVec4>),
+        scale: DVec4,
         vector: &mut Vec<DVec4>,
         goal: f64,
         most: usize,
     ) -> f64 {
-        let size = dot(vector, vector).sqrt();
+        let weights = scale * scale;
+        let size = products(vector, vector).dot(weights).sqrt();
         if size == 0.0 {
             return 0.0;
         }
@@ -51,11 +59,11 @@ impl Gmres {
             let mut column = Vec::with_capacity(k + 1);
             length = vectorized!(self.simd, |_isa| {
                 for direction in &self.basis[..=k] {
-                    let share = dot(vector, direction);
+                    let share = products(vector, direction).dot(weights);
                     add(vector, -share, direction);
                     column.push(share);
                 }
-                dot(vector, vector).sqrt()
+                products(vector, vector).dot(weights).sqrt()
             });
             for (j, &(cos, sin)) in rotations.iter().enumerate() {
                 let (a, b): (f64, f64) = (column[j], column[j + 1]);

@@ -10,7 +10,7 @@ mod multigrid;
 
 pub(crate) use gmres::{Gmres, dot};
 pub(crate) use mesh::{Link, Mesh, Patch};
-pub(crate) use multigrid::{LinkFlux, Multigrid};
+pub(crate) use multigrid::{LinkFlux, Multigrid, ViscousFlux};
 
 #[cfg(test)]
 mod tests {
@@ -37,6 +37,7 @@ mod tests {
             upwind: [coupled, -DMat4::IDENTITY],
             diffusion: DMat4::IDENTITY,
             reach: 3.0,
+            viscous: None,
         };
         multigrid.assemble(&(0..side * side).map(leak).collect::<Vec<_>>(), |_| flux);
         multigrid
@@ -55,7 +56,9 @@ mod tests {
             };
             let mut found = exact.clone();
             apply(&exact, &mut found);
-            assert!(Gmres::new(Simd::default()).solve(apply, &mut found, 1e-9, most) < 1e-9);
+            assert!(
+                Gmres::new(Simd::default()).solve(apply, DVec4::ONE, &mut found, 1e-9, most) < 1e-9
+            );
             assert!(found.iter().zip(&exact).all(|(found, exact)| found.abs_diff_eq(*exact, 1e-6)));
         }
     }

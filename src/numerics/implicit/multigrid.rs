@@ -3,7 +3,7 @@
 //! A coarse face carries the sum of its fine faces' upwind fluxes. Diffusion would come out twice
 //! too strong that way, so it is kept apart and scaled to each level's own distances.
 
-use glam::{DMat4, DVec4};
+use glam::{DMat4, DVec3, DVec4};
 
 use super::Mesh;
 use super::envelope::Envelope;
@@ -25,6 +25,26 @@ pub(crate) struct LinkFlux {
     /// The length of a link over which upwinding would diffuse as much as the gas does. A shorter
     /// link gets the rest from `diffusion`.
     pub reach: f64,
+    /// Between Navier–Stokes cells, whose upwinding is no part of their viscosity.
+    pub viscous: Option<ViscousFlux>,
+}
+
+/// The terms whose size depends on a link's length.
+#[derive(Clone, Copy)]
+pub(crate) struct ViscousFlux {
+    /// For a unit gradient.
+    pub diffusion: DMat4,
+    /// For a unit difference of the first unknown, times the [`speed`](Self::speed).
+    pub leak: DVec4,
+    /// The parts of that speed: one that stays, one that goes as the inverse length, and its cap.
+    pub speeds: DVec3,
+}
+
+impl ViscousFlux {
+    #[inline(always)]
+    pub fn speed(&self, length: f64) -> f64 {
+        (self.speeds.x + self.speeds.y / length).min(self.speeds.z)
+    }
 }
 
 struct Level {
@@ -70,11 +90,11 @@ impl Multigrid {
     }
 
     /// Sets the operator: what each cell loses by its `own` unknowns, and the `flux` of each link.
-    pub fn assemble(&mut self, own: &[DMat4], flux: impl Fn(usize) -> LinkFlux) {
+    pub fn assemble(&mut self, own: &[DMat4], mut flux: impl FnMut(usize) -> LinkFlux) {
         vectorized!(self.simd, |_isa| {
-            let mut coarse = self.assemble_level(0, own, &flux);
+            let mut coarse = self.assemble_level(0, own, &mut flux);
             for level in 1..self.levels.len() {
-                coarse = self.assemble_level(level, &coarse.own, &|link| coarse.flux(link));
+                coarse = self.assemble_level(level, &coarse.own, &mut |link| coarse.flux(link));
             }
         });
     }
@@ -85,7 +105,7 @@ impl Multigrid {
         &mut self,
         level: usize,
         own: &[DMat4],
-        flux: &dyn Fn(usize) -> LinkFlux,
+        flux: &mut dyn FnMut(usize) -> LinkFlux,
     ) -> Sums {
         let mut sums =
             self.levels.get(level + 1).map_or(Sums::default(), |next| Sums::zeros(&next.mesh));
@@ -93,8 +113,13 @@ impl Multigrid {
             (&mut self.levels[level], self.mergers.get(level));
         matrix.diagonal.copy_from_slice(own);
         for (number, &link) in mesh.links.iter().enumerate() {
-            let flux @ LinkFlux { upwind: [low, high], diffusion, reach } = flux(number);
-            let rest = diffusion * (reach / mesh.length(link) - 1.0).max(0.0);
+            let flux @ LinkFlux { upwind: [low, high], diffusion, reach, viscous } = flux(number);
+            let length = mesh.length(link);
+            let mut rest = diffusion * (reach / length - 1.0).max(0.0);
+            if let Some(viscous) = viscous {
+                rest += viscous.diffusion * length.recip();
+                rest.x_axis += viscous.leak / viscous.speed(length);
+            }
             matrix.set_flux(number, link.ends(), [low + rest, high - rest]);
             if let Some(coarse) = merger.and_then(|merger| merger.links[number]) {
                 sums.add(coarse as usize, &flux);
@@ -176,16 +201,21 @@ impl Level {
 #[derive(Default)]
 struct Sums {
     own: Vec<DMat4>,
-    /// With the inverses of the reaches summed, and a count of them.
-    fluxes: Vec<(LinkFlux, f64)>,
+    /// With the inverses of the reaches summed, and counts of all terms and of the viscous ones.
+    fluxes: Vec<(LinkFlux, [f64; 2])>,
 }
 
 impl Sums {
     fn zeros(mesh: &Mesh) -> Self {
-        let none = LinkFlux { upwind: [DMat4::ZERO; 2], diffusion: DMat4::ZERO, reach: 0.0 };
+        let none = LinkFlux {
+            upwind: [DMat4::ZERO; 2],
+            diffusion: DMat4::ZERO,
+            reach: 0.0,
+            viscous: None,
+        };
         Self {
             own: vec![DMat4::ZERO; mesh.patches.len()],
-            fluxes: vec![(none, 0.0); mesh.links.len()],
+            fluxes: vec![(none, [0.0; 2]); mesh.links.len()],
         }
     }
 
@@ -196,11 +226,20 @@ impl Sums {
         sum.upwind[1] += flux.upwind[1];
         sum.diffusion += flux.diffusion;
         sum.reach += flux.reach.recip();
-        *count += 1.0;
+        count[0] += 1.0;
+        if let Some(term) = flux.viscous {
+            count[1] += 1.0;
+            sum.viscous = Some(sum.viscous.map_or(term, |sum| ViscousFlux {
+                diffusion: sum.diffusion + term.diffusion,
+                leak: sum.leak + term.leak,
+                speeds: sum.speeds + term.speeds,
+            }));
+        }
     }
 
     fn flux(&self, link: usize) -> LinkFlux {
         let (sum, count) = self.fluxes[link];
-        LinkFlux { reach: count / sum.reach, ..sum }
+        let viscous = sum.viscous.map(|sum| ViscousFlux { speeds: sum.speeds / count[1], ..sum });
+        LinkFlux { reach: count[0] / sum.reach, viscous, ..sum }
     }
 }

@@ -206,7 +206,8 @@ fn first_difference(stored: &Scene, scene: &Scene) -> Option<&'static str> {
         boundaries,
         obstacles,
         acceleration,
-        regimes
+        regimes,
+        fluid
     );
     let both_march = !stored.solver.is_steady() && !scene.solver.is_steady();
     let stepping =

@@ -10,27 +10,35 @@ use bevy_ecs::prelude::*;
 use glam::DVec4;
 
 use super::invariants::Invariants;
-use super::operator::Operator;
+use super::operator::{Cells, Operator};
 use super::overview::{EXTRAPOLATION, safe_share};
 use super::{Overview, Pace, derivatives};
 use crate::boundary::BoundaryKind;
 use crate::geometry::{BoundaryFace, Grid};
 use crate::numerics::implicit::Gmres;
+use crate::ranks::Ranks;
 use crate::setup::{Stepping, Surfaces};
 use crate::simd::Simd;
-use crate::systems::{Limited, boundaries};
+use crate::systems::{Limited, Slopes, boundaries};
 
 #[derive(Resource)]
 pub(crate) struct Correction {
     pub(super) operator: Operator,
     pub(super) invariants: Invariants,
     gmres: Gmres,
+    /// See [`Pace::scale`].
+    scale: DVec4,
 }
 
 impl Correction {
     pub fn new(grid: &Grid, surfaces: &Surfaces, overview: &Overview, simd: Simd) -> Self {
         let operator = Operator::new(grid, surfaces, overview, simd);
-        Self { invariants: Invariants::new(&operator), operator, gmres: Gmres::new(simd) }
+        Self {
+            invariants: Invariants::new(&operator),
+            operator,
+            gmres: Gmres::new(simd),
+            scale: DVec4::ONE,
+        }
     }
 
     /// See [`Operator::assemble`].
@@ -43,25 +51,37 @@ impl Correction {
             .iter()
             .for_each(|&site| rough[overview.number(site)] = true);
         let (grid, surfaces) = (world.resource::<Grid>(), world.resource::<Surfaces>());
+        let slopes = world.get_resource::<Slopes>();
         let closure = |face: &BoundaryFace| {
             let kind = surfaces.0[face.surface].condition.kind();
             let bends = world.resource::<Stepping>().bends_at_walls && kind == BoundaryKind::Wall;
             let state = bends.then_some(|site| {
                 let cell = overview.number(site);
-                overview.kinetic[cell].then(|| overview.states[cell])
+                (slopes.is_some() || overview.kinetic[cell]).then(|| overview.states[cell])
             });
             let ([.., third], closure) =
                 boundaries::approach(grid, &overview.linear.gas, face, state);
             (closure, overview.number(third))
         };
         self.operator.closures = grid.faces.iter().map(closure).collect();
-        self.operator.assemble(overview, inertia, &rough, sharpness);
+        let traits = slopes.map_or(Vec::new(), |slopes| {
+            let ([.., shocks, rates], own) = (slopes.across(0), overview.own(world.resource()));
+            let own: Vec<_> =
+                overview.sites[own].iter().map(|&site| [shocks[site], rates[site]]).collect();
+            world.resource::<Ranks>().all_gather(&own)
+        });
+        self.operator.assemble(
+            overview,
+            inertia,
+            Cells { rough: &rough, traits: &traits },
+            sharpness,
+        );
     }
 
     /// Replaces what each cell gains with the change that would remove all but the share `goal` of
     /// that, as far as the `most` steps get.
     pub(super) fn solve(&mut self, vector: &mut Vec<DVec4>, goal: f64, most: usize) {
-        let Self { operator, gmres, .. } = self;
+        let Self { operator, gmres, scale, .. } = self;
         // The multigrid is far more viscous than dense gas, so its residual hides the smooth errors.
         let goal = goal * (10.0 * operator.least_viscosity()).clamp(0.01, 1.0);
         // Steps on a narrow mesh are cheap.
@@ -72,7 +92,7 @@ impl Correction {
                 operator.multiply(x, product);
                 operator.multigrid.invert(product);
             };
-            gmres.solve(multiply, vector, goal, most);
+            gmres.solve(multiply, *scale, vector, goal, most);
         }
     }
 }
@@ -80,9 +100,11 @@ impl Correction {
 /// Builds the operator anew, about the present gas.
 pub(super) fn linearise(world: &mut World) {
     let (boundaries, sources) = (derivatives::of_boundaries(world), derivatives::of_sources(world));
+    let responses = derivatives::of_contacts(world);
     world.resource_scope(|world, correction: Mut<Correction>| {
         let (correction, pace) = (correction.into_inner(), world.resource::<Pace>());
         (correction.operator.boundaries, correction.operator.sources) = (boundaries, sources);
+        (correction.operator.responses, correction.scale) = (responses, pace.scale());
         correction.assemble(world, |crossing| pace.inertia(crossing), pace.sharpness());
         correction.invariants.find(world.resource(), world.resource(), &correction.operator);
     });

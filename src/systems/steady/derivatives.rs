@@ -3,18 +3,22 @@
 //! Nothing here knows any condition or source, so those of users need no more than they have.
 
 use bevy_ecs::prelude::*;
-use glam::{DMat4, DVec4};
+use glam::{DMat4, DVec2, DVec4};
 
+use super::operator::Response;
 use super::{Overview, evaluate};
+use crate::boundary::MaxwellWall;
 use crate::cells::{CellIndex, FluidState, KineticState, Partition, Physics, Source, States};
-use crate::geometry::{Cell, Grid};
-use crate::physics::linearised::{NUDGE, differentiate};
-use crate::physics::{Conserved, Moments};
+use crate::geometry::{BoundaryFace, Cell, Grid, Site};
+use crate::numerics::contact::Approach;
+use crate::physics::linearised::{NUDGE, differentiate, exchange};
+use crate::physics::{Conserved, Moments, State};
 use crate::ranks::Ranks;
 use crate::setup::Surfaces;
 use crate::systems::boundaries::Arrival;
+use crate::systems::fluid::ghosts::Edges;
 use crate::systems::scratch::Scratch;
-use crate::systems::{Clock, Scratches, fluid_update};
+use crate::systems::{Clock, Limited, Scratches, Slopes, fluid};
 use crate::workers::{HEAVY, Workers};
 
 /// The flux out through a boundary face after a `change` of the gas in its cell, at this `time`.
@@ -25,10 +29,12 @@ pub(super) fn outflow(world: &World, face: usize, change: DVec4, time: f64) -> D
     let (linear, side) = (&overview.linear, face.side);
     let inside = linear.nudged(&world.resource::<States>().get(face.site), change);
     let (condition, view) = world.resource::<Surfaces>().at(face, gas, time);
+    if is_viscous(world, face) {
+        return meeting(world, face, [change; 2], time).0;
+    }
     if !world.resource::<CellIndex>().is_kinetic(face.site) {
-        let outside = condition.outside(&view, &inside);
-        return linear.half_flux(&inside, -view.normal).0
-            - linear.half_flux(&outside, view.normal).0;
+        return exchange(gas, &inside, &condition.outside(&view, &inside), -view.normal)
+            .to_vector();
     }
     let Scratch { workspace, spare: [interior, values, scratch, _], .. } =
         &mut *world.resource::<Scratches>().0.mine();
@@ -41,6 +47,52 @@ pub(super) fn outflow(world: &World, face: usize, change: DVec4, time: f64) -> D
         [values, scratch],
     );
     Moments::third(velocities, values).flux(side.axis).to_vector() * side.sign()
+}
+
+fn is_viscous(world: &World, face: &BoundaryFace) -> bool {
+    world.contains_resource::<Slopes>() && !world.resource::<CellIndex>().is_kinetic(face.site)
+}
+
+/// The flux out of a Navier–Stokes cell and its ghost, after `changes` in the first two cells.
+fn meeting(world: &World, face: &BoundaryFace, changes: [DVec4; 2], time: f64) -> (DVec4, State) {
+    let (linear, states) = (&world.resource::<Overview>().linear, world.resource::<States>());
+    let edges =
+        Edges { grid: world.resource(), gas: &linear.gas, surfaces: world.resource(), time };
+    let at = |site: Site| linear.nudged(&states.get(site), changes[usize::from(site != face.site)]);
+    let approach = edges.approach(face, at, world.resource::<Limited>().cells.contains(&face.site));
+    if let Ok(Some(contact)) = edges.contact(face, &approach) {
+        return (contact.flux.to_vector(), contact.ghost);
+    }
+    let ((condition, view), first) = (edges.surfaces.at(face, edges.gas, time), approach.cells[0]);
+    let mirror = MaxwellWall { accommodation: 0.0, theta: first.theta(), velocity: DVec2::ZERO };
+    let alone = Approach { cells: [first; 2], has_second: false, ..approach };
+    (alone.wall(edges.gas, mirror, DVec2::ZERO).flux.to_vector(), condition.outside(&view, &first))
+}
+
+/// At each boundary face of a Navier–Stokes cell. Empty if the fluid is Euler.
+pub(super) fn of_contacts(world: &World) -> Vec<Response> {
+    if !world.contains_resource::<Slopes>() {
+        return Vec::new();
+    }
+    let (linear, time) = (&world.resource::<Overview>().linear, world.resource::<Clock>().time());
+    let respond = |face: &BoundaryFace| {
+        if !is_viscous(world, face) {
+            return [[0.0; 16]; 3];
+        }
+        let after = |changes| meeting(world, face, changes, time);
+        let (base, zero) = (after([DVec4::ZERO; 2]).1, DVec4::ZERO);
+        [
+            differentiate(|change| after([zero, change]).0),
+            differentiate(|change| linear.change(&base, &after([change, zero]).1)),
+            differentiate(|change| linear.change(&base, &after([zero, change]).1)),
+        ]
+        .map(|derivative| derivative.to_cols_array())
+    };
+    let own: Vec<_> =
+        world.resource::<Grid>().faces[own_faces(world)].iter().flat_map(respond).collect();
+    let response =
+        |&[by_second, first, second]: &[DMat4; 3]| Response { by_second, ghost: [first, second] };
+    gathered(world, &own).as_chunks().0.iter().map(response).collect()
 }
 
 /// The numbers of this rank's boundary faces.
@@ -76,7 +128,7 @@ pub(super) fn source_rates(world: &mut World) -> Vec<DVec4> {
     let mut rates = vec![DVec4::ZERO; own.len()];
     for (cell, source, (fluid, kinetic)) in cells.iter(world) {
         let gas = fluid.map(FluidState::conserved).or(kinetic.map(KineticState::conserved));
-        let rate = fluid_update::source_rate(velocities, source, &gas.unwrap_or_default());
+        let rate = fluid::update::source_rate(velocities, source, &gas.unwrap_or_default());
         rates[overview.number(cell.site()) - own.start] = rate.to_vector();
     }
     rates

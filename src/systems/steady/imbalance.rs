@@ -23,7 +23,7 @@ use crate::ranks::Ranks;
 use crate::setup::Surfaces;
 use crate::systems::boundaries::Arrival;
 use crate::systems::scratch::Scratch;
-use crate::systems::{Clock, FluidFluxes, Scratches, fluid_update};
+use crate::systems::{Clock, FluidFluxes, Scratches, fluid};
 use crate::workers::{HEAVY, Workers};
 
 /// Fills in each kinetic cell's [`Trial`].
@@ -136,7 +136,7 @@ pub(super) fn gather(
     for (cell, state, source, left) in &fluid {
         disturbed |= left.0 != state.0;
         let number = overview.number(cell.site());
-        let rate = fluid_update::rate(&grid, &physics, &fluxes, cell, &state.0, source);
+        let rate = fluid::update::rate(&grid, &physics, &fluxes, cell, &state.0, source);
         let imbalance = (rate * overview.volumes[number]).to_array();
         entries[number - own.start] =
             Entry { gas: state.0.to_array(), imbalance, ..Entry::default() };

@@ -45,15 +45,16 @@ impl Mixing {
         (self.completed, self.begun) = (None, None);
     }
 
-    fn complete(&mut self, number: usize, before: &[DVec4], overview: &Overview) {
+    fn complete(&mut self, number: usize, before: &[DVec4], overview: &Overview, scale: DVec4) {
         if number == self.columns.len() {
             self.columns.push(Column::default());
         }
-        let difference = |now: &[DVec4], before: &[DVec4]| {
-            now.iter().zip(before).map(|(now, before)| now - before).collect()
+        let difference = |now: &[DVec4], before: &[DVec4], scale: DVec4| {
+            now.iter().zip(before).map(|(now, before)| (now - before) * scale).collect()
         };
-        self.columns[number].change = difference(&self.change, before);
-        self.columns[number].result = difference(&overview.corrected, &self.last_result);
+        self.columns[number].change = difference(&self.change, before, scale);
+        self.columns[number].result =
+            difference(&overview.corrected, &self.last_result, DVec4::ONE);
         let (count, new) = (self.columns.len(), &self.columns[number].change);
         let products: Vec<f64> =
             self.columns.iter().map(|column| dot(&column.change, new)).collect();
@@ -66,7 +67,7 @@ impl Mixing {
 }
 
 /// Finds the iteration's change, and adds it to the history.
-pub(super) fn measure(overview: Res<Overview>, mut mixing: ResMut<Mixing>) {
+pub(super) fn measure(pace: Res<Pace>, overview: Res<Overview>, mut mixing: ResMut<Mixing>) {
     let change = overview
         .states
         .iter()
@@ -79,7 +80,7 @@ pub(super) fn measure(overview: Res<Overview>, mut mixing: ResMut<Mixing>) {
     }
     mixing.completed = mixing.begun.take();
     if let Some(number) = mixing.completed {
-        mixing.complete(number, &before, &overview);
+        mixing.complete(number, &before, &overview, pace.scale());
     }
     mixing.last_result.clone_from(&overview.corrected);
 }
@@ -90,8 +91,9 @@ pub(super) fn mix(pace: Res<Pace>, mut overview: ResMut<Overview>, mut mixing: R
         mixing.forget();
     }
     let products: Vec<&[f64]> = mixing.columns.iter().map(|column| &column.products[..]).collect();
+    let change: Vec<DVec4> = mixing.change.iter().map(|change| change * pace.scale()).collect();
     let right_side: Vec<f64> =
-        mixing.columns.iter().map(|column| dot(&column.change, &mixing.change)).collect();
+        mixing.columns.iter().map(|column| dot(&column.change, &change)).collect();
     mixing.weights = least_squares::solve(&products, &right_side);
     let mut shifts = vec![DVec4::ZERO; overview.corrected.len()];
     for (column, &weight) in mixing.columns.iter().zip(&mixing.weights) {

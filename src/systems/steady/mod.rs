@@ -18,12 +18,13 @@ mod stability;
 mod sweep;
 mod update;
 mod verdict;
+mod viscous;
 
 use bevy_ecs::prelude::*;
 
 use super::clock::healthy;
 use super::slots::{self, Iteration};
-use super::watch;
+use super::{Slopes, watch};
 use correction::Correction;
 pub(crate) use course::{Saved, prepare};
 pub(super) use evaluate::SourcesAlone;
@@ -36,8 +37,9 @@ pub(crate) use verdict::Verdict;
 
 pub(super) fn schedule() -> Schedule {
     let sweep = (sweep::lay_route, sweep::sweep, imbalance::weigh_changes, imbalance::gather);
-    let correct = (correction::linearise.run_if(pace::is_stale), correction::correct);
-    let mix = (mixing::measure, pace::choose_depth, mixing::mix);
+    let follow = pace::follow_speed.run_if(resource_exists::<Slopes>);
+    let correct = (follow, correction::linearise.run_if(pace::is_stale), correction::correct);
+    let mix = (mixing::measure, pace::weigh, mixing::mix);
     let update = (pace::adjust, rescue::take_note, update::kinetic, update::fluid);
     let improve = (
         course::count,

@@ -9,10 +9,12 @@ use glam::{DMat4, DVec2, DVec4, UVec2};
 
 use super::Overview;
 use super::overview::change_between;
+use super::viscous::{self, End};
 use crate::boundary::BoundaryKind;
-use crate::geometry::{Grid, Side, Site};
+use crate::geometry::{BoundaryFace, Grid, Side};
 use crate::numerics::closure::Closure;
 use crate::numerics::implicit::{Link, LinkFlux, Mesh, Multigrid, Patch};
+use crate::numerics::roe;
 use crate::setup::Surfaces;
 use crate::simd::{Simd, vectorized};
 
@@ -35,6 +37,21 @@ struct Place {
     clearance: f64,
 }
 
+/// How a Navier–Stokes cell's boundary face answers a change of the gas.
+pub(super) struct Response {
+    /// The derivative of its flux by the second cell, and those of its ghost by the first two.
+    pub by_second: DMat4,
+    pub ghost: [DMat4; 2],
+}
+
+/// What the operator needs of each cell besides its gas.
+pub(super) struct Cells<'a> {
+    /// Whether it gets no reconstruction.
+    pub rough: &'a [bool],
+    /// Its shock share and its renewal rate. Empty if the fluid is Euler.
+    pub traits: &'a [[f64; 2]],
+}
+
 pub(super) struct Operator {
     simd: Simd,
     places: Vec<Place>,
@@ -44,6 +61,10 @@ pub(super) struct Operator {
     extrapolated: Vec<DMat4>,
     /// Likewise: how the gas is carried to it, and the third cell from it.
     pub closures: Vec<(Closure, usize)>,
+    pub responses: Vec<Response>,
+    /// Per cell, whether it solves Navier–Stokes, and per link between two such, its stiffening.
+    is_viscous: Vec<bool>,
+    stiffenings: Vec<DVec4>,
     pub multigrid: Multigrid,
     /// The derivatives of the flux out through each side of each cell, and each boundary face.
     halves: Vec<[DMat4; 4]>,
@@ -59,7 +80,7 @@ pub(super) struct Operator {
 
 impl Operator {
     pub fn new(grid: &Grid, surfaces: &Surfaces, overview: &Overview, simd: Simd) -> Self {
-        let kind = |face: usize| surfaces.0[grid.faces[face].surface].condition.kind();
+        let kind = |face: &BoundaryFace| surfaces.0[face.surface].condition.kind();
         let (mut mesh, mut places) = (Mesh { patches: Vec::new(), links: Vec::new() }, Vec::new());
         for &site in &overview.sites {
             let cell = grid.cell(site);
@@ -84,34 +105,25 @@ impl Operator {
             }
         }
         let widest = grid.active_range(grid.corners()[1] - grid.corners()[0]).1;
-        places.iter_mut().for_each(|place| place.clearance = widest);
-        for (number, face) in grid.faces.iter().enumerate().filter(|(_, face)| !face.side.high) {
-            let run: Vec<Site> = std::iter::successors(Some(face.site), |&site| {
-                Some(grid.next(site, face.side.opposite())).filter(|&site| grid.is_gas(site))
-            })
-            .collect();
-            let far = grid.face_of_ghost(grid.next(run[run.len() - 1], face.side.opposite()));
-            let mirrors = [Some(number), far]
-                .iter()
-                .flatten()
-                .filter(|&&face| kind(face) == BoundaryKind::Mirror)
-                .count();
-            let length: f64 =
-                run.iter().map(|&site| places[overview.number(site)].size[face.side.axis]).sum();
-            for site in run {
-                let clearance = &mut places[overview.number(site)].clearance;
-                *clearance = clearance.min(length * [1.0, 2.0, f64::INFINITY][mirrors]);
-            }
+        let clearances = grid.clearances(|ends| {
+            [1.0, 2.0, f64::INFINITY]
+                [ends.iter().filter(|face| kind(face) == BoundaryKind::Mirror).count()]
+        });
+        for (place, &site) in places.iter_mut().zip(&overview.sites) {
+            place.clearance = clearances[site].min(widest);
         }
         Self {
             simd,
-            kinds: (0..grid.faces.len()).map(kind).collect(),
+            kinds: grid.faces.iter().map(kind).collect(),
             extrapolated: vec![DMat4::ZERO; grid.faces.len()],
             outflows: vec![[DVec4::ZERO; 4]; places.len()],
             places,
             multigrid: Multigrid::new(mesh, simd),
             halves: Vec::new(),
             closures: Vec::new(),
+            responses: Vec::new(),
+            is_viscous: Vec::new(),
+            stiffenings: Vec::new(),
             boundaries: Vec::new(),
             sources: Vec::new(),
             sharpness: Vec::new(),
@@ -121,12 +133,12 @@ impl Operator {
 
     /// Linearises about the present gas, whose boundaries' and sources' derivatives are in place.
     /// `inertia` is the inverse of each cell's pseudo-time step, from the time that sound takes to
-    /// cross it. The `rough` cells get no reconstruction.
+    /// cross it.
     pub fn assemble(
         &mut self,
         overview: &Overview,
         inertia: impl Fn(f64) -> f64,
-        rough: &[bool],
+        Cells { rough, traits }: Cells,
         most: f64,
     ) {
         let (linear, states) = (&overview.linear, &overview.states);
@@ -136,6 +148,8 @@ impl Operator {
         };
         self.reaches = states.iter().zip(&self.places).map(reach).collect();
         self.halves.clear();
+        self.is_viscous =
+            overview.kinetic.iter().map(|&kinetic| !kinetic && !traits.is_empty()).collect();
         let mut own = Vec::with_capacity(states.len());
         for (number, (state, place)) in states.iter().zip(&self.places).enumerate() {
             let (mut halves, mut width) = ([DMat4::ZERO; 4], self.reaches[number]);
@@ -148,7 +162,11 @@ impl Operator {
                 .filter(|side| !matches!(place.beyond[side.index()], Beyond::Nothing))
             {
                 let area = place.size[1 - side.axis];
-                halves[side.index()] = linear.half_flux(state, -side.inward()).1 * area;
+                if !self.is_viscous[number]
+                    || matches!(place.beyond[side.index()], Beyond::Cell(other, _) if overview.kinetic[other as usize])
+                {
+                    halves[side.index()] = linear.half_flux(state, -side.inward()).1 * area;
+                }
                 if let Beyond::Boundary(face) = place.beyond[side.index()] {
                     let face = face as usize;
                     loss += self.boundaries[face] * area;
@@ -175,16 +193,53 @@ impl Operator {
         let reach_of = |link: Link| {
             2.0 / link.ends().map(|cell| self.reaches[cell].recip()).iter().sum::<f64>()
         };
-        let sharpness = |&link: &Link| {
+        let is_viscous = |link: Link| link.ends().iter().all(|&cell| self.is_viscous[cell]);
+        let smoothness = |link: Link| {
             let [low, high] = link.ends().map(|cell| jumps[cell] / SHOCK);
-            most * (1.0 - reach_of(link) / mesh.length(link)).max(0.0)
-                / (1.0 + low.max(high).powi(4))
+            1.0 / (1.0 + low.max(high).powi(4))
+        };
+        let sharpness = |&link: &Link| {
+            let excess = if is_viscous(link) {
+                1.0
+            } else {
+                (1.0 - reach_of(link) / mesh.length(link)).max(0.0)
+            };
+            most * excess * smoothness(link)
         };
         self.sharpness = mesh.links.iter().map(sharpness).collect();
-        let links = mesh.links.clone();
+        let end = |cell: usize| {
+            let (state, place, [shock, rate]) = (states[cell], &self.places[cell], traits[cell]);
+            let per_size = [0, 1].map(|axis| {
+                if matches!(place.beyond[2 * axis], Beyond::Nothing) {
+                    0.0
+                } else {
+                    place.size[axis].recip()
+                }
+            });
+            let [_, by_viscosity] = roe::renewal_rates(
+                [0.0; 2],
+                linear.gas.viscosity(&state) / state.density,
+                per_size,
+            );
+            End { state, shock, rates: DVec2::new((rate - by_viscosity).max(0.0), by_viscosity) }
+        };
+        let links: Vec<(Link, f64)> =
+            mesh.links.iter().map(|&link| (link, mesh.length(link))).collect();
+        self.stiffenings.resize(if traits.is_empty() { 0 } else { links.len() }, DVec4::ZERO);
         self.multigrid.assemble(&own, |number| {
-            let link = links[number];
+            let (link, length) = links[number];
             let ([low, high], axis) = (link.ends(), usize::from(link.axis));
+            if is_viscous(link) {
+                let measures = [self.places[low].size[1 - axis], length];
+                let found =
+                    viscous::link(linear, [low, high].map(end), axis, measures, smoothness(link));
+                [
+                    self.halves[low][Side::high(axis).index()],
+                    self.halves[high][Side::low(axis).index()],
+                ] = found.halves;
+                self.stiffenings[number] = found.stiffening;
+                return found.first_order;
+            }
             let thinner = if states[low].density < states[high].density { low } else { high };
             LinkFlux {
                 upwind: [
@@ -193,13 +248,23 @@ impl Operator {
                 ],
                 diffusion: linear.diffusion(&states[thinner]) * self.places[low].size[1 - axis],
                 reach: reach_of(link),
+                viscous: None,
             }
         });
     }
 
     /// The least share that is left of first-order upwinding's.
     pub fn least_viscosity(&self) -> f64 {
-        1.0 - self.sharpness.iter().copied().fold(0.0, f64::max)
+        // Navier–Stokes cells are upwinded only at the gas's own speed, but pressure hides their errors.
+        const FOR_VISCOUS: f64 = 0.99;
+        let share = |(link, &sharpness): (&Link, &f64)| {
+            if link.ends().iter().all(|&cell| self.is_viscous[cell]) {
+                FOR_VISCOUS
+            } else {
+                sharpness
+            }
+        };
+        1.0 - self.multigrid.mesh().links.iter().zip(&self.sharpness).map(share).fold(0.0, f64::max)
     }
 
     /// Whether one cycle of the multigrid solves it.
@@ -217,46 +282,99 @@ impl Operator {
     /// Adds what third-order upwinding, with its linear weights, adds to each face's flux.
     #[inline(always)]
     fn add_reconstruction(&mut self, x: &[DVec4], loss: &mut [DVec4]) {
-        for ((outflows, halves), &x) in self.outflows.iter_mut().zip(&self.halves).zip(x) {
-            for (outflow, half) in outflows.iter_mut().zip(halves) {
-                *outflow = half.mul_vec4(x);
+        for cell in (0..x.len()).filter(|&cell| !self.is_viscous[cell]) {
+            for (outflow, half) in self.outflows[cell].iter_mut().zip(&self.halves[cell]) {
+                *outflow = half.mul_vec4(x[cell]);
             }
         }
         for (cell, place) in self.places.iter().enumerate() {
             for side in 0..4 {
                 let Beyond::Cell(ahead, link) = place.beyond[side] else { continue };
-                let (ahead, axis, own) = (ahead as usize, side / 2, self.outflows[cell][side]);
-                let sharpness = self.sharpness[link as usize];
-                // Half the cell's width over the distance to a neighbour.
-                let lever = |other: usize| {
-                    place.size[axis] / (place.size[axis] + self.places[other].size[axis])
+                let (ahead, link) = (ahead as usize, link as usize);
+                let stencil = Stencil { cell, ahead, side };
+                let (mut flux, at_boundary) = match self.is_viscous[cell] {
+                    true => self.of_unknowns(stencil, x),
+                    false => self.of_half_fluxes(stencil, x),
                 };
-                let back = match place.beyond[side ^ 1] {
-                    Beyond::Cell(behind, _) => {
-                        (own - self.outflows[behind as usize][side]) * lever(behind as usize)
-                    }
-                    Beyond::Boundary(face) => {
-                        let (Closure { to_face, to_ghost }, third) = self.closures[face as usize];
-                        let onward =
-                            (x[cell] - x[ahead]) * to_face[0] + (x[third] - x[ahead]) * to_face[1];
-                        let extra = self.extrapolated[face as usize].mul_vec4(onward);
-                        loss[cell] += extra * sharpness;
-                        let net = self.boundaries[face as usize].mul_vec4(x[cell])
-                            * place.size[1 - axis]
-                            + extra;
-                        let onward = if extra == DVec4::ZERO { extra } else { onward };
-                        let entering = self.halves[cell][side ^ 1].mul_vec4(x[cell] + onward) - net;
-                        let curved = (entering - own) * to_ghost[0]
-                            + (self.outflows[ahead][side] - own) * to_ghost[1];
-                        own - entering - 0.5 * curved
-                    }
-                    _ => DVec4::ZERO,
-                };
-                let front = (self.outflows[ahead][side] - own) * lever(ahead);
-                let flux = (back + 2.0 * front) * (sharpness / 3.0);
-                loss[cell] += flux;
-                loss[ahead] -= flux;
+                if self.is_viscous[cell] && self.is_viscous[ahead] {
+                    flux -= 0.5 * self.stiffenings[link] * (x[cell] - x[ahead]);
+                }
+                loss[cell] += (flux + at_boundary) * self.sharpness[link];
+                loss[ahead] -= flux * self.sharpness[link];
             }
         }
     }
+
+    /// Half a cell's width over the distance to a neighbour on this `side`.
+    #[inline(always)]
+    fn lever(&self, cell: usize, other: usize, side: usize) -> f64 {
+        let [own, other] = [cell, other].map(|cell| self.places[cell].size[side / 2]);
+        own / (own + other)
+    }
+
+    /// What reconstruction adds to the flux out through one side of a Navier–Stokes cell, and to that
+    /// through any boundary on its other side.
+    #[inline(always)]
+    fn of_unknowns(&self, Stencil { cell, ahead, side }: Stencil, x: &[DVec4]) -> (DVec4, DVec4) {
+        let (back, at_boundary) = match self.places[cell].beyond[side ^ 1] {
+            Beyond::Cell(behind, _) => (
+                (x[cell] - x[behind as usize]) * self.lever(cell, behind as usize, side),
+                DVec4::ZERO,
+            ),
+            Beyond::Boundary(face) => {
+                let Response { by_second, ghost } = &self.responses[face as usize];
+                let ghost = ghost[0].mul_vec4(x[cell]) + ghost[1].mul_vec4(x[ahead]);
+                (
+                    0.5 * (x[cell] - ghost),
+                    by_second.mul_vec4(x[ahead] - x[cell]) * self.places[cell].size[1 - side / 2],
+                )
+            }
+            Beyond::Nothing => (DVec4::ZERO, DVec4::ZERO),
+        };
+        let front = (x[ahead] - x[cell]) * self.lever(cell, ahead, side);
+        (self.halves[cell][side].mul_vec4((back + 2.0 * front) * (1.0 / 3.0)), at_boundary)
+    }
+
+    /// The same for any other cell.
+    #[inline(always)]
+    fn of_half_fluxes(
+        &self,
+        Stencil { cell, ahead, side }: Stencil,
+        x: &[DVec4],
+    ) -> (DVec4, DVec4) {
+        let (place, own) = (&self.places[cell], self.outflows[cell][side]);
+        let half_in = |other: usize| match self.is_viscous[other] {
+            true => self.halves[cell][side].mul_vec4(x[other]),
+            false => self.outflows[other][side],
+        };
+        let rise = half_in(ahead) - own;
+        let (back, at_boundary) = match place.beyond[side ^ 1] {
+            Beyond::Cell(behind, _) => (
+                (own - half_in(behind as usize)) * self.lever(cell, behind as usize, side),
+                DVec4::ZERO,
+            ),
+            Beyond::Boundary(face) => {
+                let (Closure { to_face, to_ghost }, third) = self.closures[face as usize];
+                let onward = (x[cell] - x[ahead]) * to_face[0] + (x[third] - x[ahead]) * to_face[1];
+                let extra = self.extrapolated[face as usize].mul_vec4(onward);
+                let net = self.boundaries[face as usize].mul_vec4(x[cell])
+                    * place.size[1 - side / 2]
+                    + extra;
+                let onward = if extra == DVec4::ZERO { extra } else { onward };
+                let entering = self.halves[cell][side ^ 1].mul_vec4(x[cell] + onward) - net;
+                let curved = (entering - own) * to_ghost[0] + rise * to_ghost[1];
+                (own - entering - 0.5 * curved, extra)
+            }
+            Beyond::Nothing => (DVec4::ZERO, DVec4::ZERO),
+        };
+        ((back + 2.0 * rise * self.lever(cell, ahead, side)) * (1.0 / 3.0), at_boundary)
+    }
+}
+
+/// A cell, and its neighbour on one side.
+#[derive(Clone, Copy)]
+struct Stencil {
+    cell: usize,
+    ahead: usize,
+    side: usize,
 }

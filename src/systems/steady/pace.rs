@@ -4,9 +4,11 @@
 //! flow can form as it would in time, and it ends up endless, which is Newton's method.
 
 use bevy_ecs::prelude::*;
+use glam::DVec4;
 
 use super::{Mixing, Overview};
 use crate::numerics::history::MOST_COLUMNS;
+use crate::physics::State;
 use crate::setup::Goal;
 
 /// One way to iterate.
@@ -89,6 +91,9 @@ const NEAR: f64 = 3e-3;
 const MOST_DRIFT: f64 = 0.05;
 /// A solve that has taken this many iterations mixes all that it can.
 const SLOW: usize = 30;
+/// A large change of velocity is this many times the top speed, or that of this Reynolds number.
+const LARGE_CHANGE: f64 = 2.0;
+const INERTIAL_REYNOLDS: f64 = 30.0;
 
 #[derive(Resource)]
 pub(crate) struct Pace {
@@ -101,6 +106,11 @@ pub(crate) struct Pace {
     has_formed: bool,
     is_near: bool,
     pub(super) depth: usize,
+    /// The share of the thermal speed that counts as a large change of velocity, and the root mean
+    /// square and the largest change of this iteration in those terms.
+    stride: f64,
+    size: f64,
+    largest: f64,
     /// How far the gas has moved since the operator was built.
     pub(super) drift: f64,
 }
@@ -116,6 +126,9 @@ impl Pace {
             has_formed: goal.amplitude < MILD,
             is_near: false,
             depth: 0,
+            stride: 1.0,
+            size: 0.0,
+            largest: 0.0,
             drift: f64::INFINITY,
         }
     }
@@ -157,7 +170,12 @@ impl Pace {
 
     /// The inverse of the step of pseudo-time, in a cell that sound takes this long to cross.
     pub(super) fn inertia(&self, crossing: f64) -> f64 {
-        1.0 / (self.courant * crossing) + 1.0 / self.longest_step
+        self.stride / (self.courant * crossing) + 1.0 / self.longest_step
+    }
+
+    /// What the four parts of a change are multiplied by wherever their sizes are compared.
+    pub(super) fn scale(&self) -> DVec4 {
+        DVec4::new(1.0, self.stride, self.stride, 1.0).recip()
     }
 
     /// Only then does a small change show a small error.
@@ -184,28 +202,48 @@ pub(super) fn is_stale(overview: Res<Overview>, pace: Res<Pace>) -> bool {
     pace.drift > MOST_DRIFT || overview.switched || overview.disturbed
 }
 
-/// Decides whether this iteration's change is mixed.
-pub(super) fn choose_depth(overview: Res<Overview>, mixing: Res<Mixing>, mut pace: ResMut<Pace>) {
+/// Slow flow with inertia is as nonlinear as fast flow, so its changes count against its own speed.
+/// Only Navier–Stokes cells have so little viscosity of their own that this comes about.
+pub(super) fn follow_speed(
+    overview: Res<Overview>,
+    goal: Res<Goal>,
+    mut pace: ResMut<Pace>,
+    mut mixing: ResMut<Mixing>,
+) {
+    let mach_squared = |state: &State| state.velocity.length_squared() / state.theta();
+    let fastest = overview.states.iter().map(mach_squared).fold(0.0, f64::max).sqrt();
+    let stride = (LARGE_CHANGE * fastest.max(INERTIAL_REYNOLDS * goal.creeping_mach)).min(1.0);
+    if !(0.5..2.0).contains(&(stride / pace.stride)) {
+        (pace.stride, pace.drift) = (stride, f64::INFINITY);
+        mixing.forget();
+    }
+}
+
+/// Takes the size of this iteration's change, and decides whether it is mixed.
+pub(super) fn weigh(overview: Res<Overview>, mixing: Res<Mixing>, mut pace: ResMut<Pace>) {
+    let scale = pace.scale();
+    let changes = || mixing.change.iter().map(|change| change * scale);
+    pace.size =
+        (changes().map(DVec4::length_squared).sum::<f64>() / mixing.change.len() as f64).sqrt();
+    pace.largest = changes().fold(0.0, |most, change| change.abs().max_element().max(most));
     let depth = if pace.age < SLOW { pace.tactic().depth } else { MOST_COLUMNS };
-    pace.depth = if overview.cut.is_empty() && mixing.size < MOST_MIXED { depth } else { 0 };
+    pace.depth = if overview.cut.is_empty() && pace.size < MOST_MIXED { depth } else { 0 };
 }
 
 /// Sizes the next step by this one's change.
-pub(super) fn adjust(overview: Res<Overview>, mixing: Res<Mixing>, mut pace: ResMut<Pace>) {
-    let largest =
-        mixing.change.iter().fold(0.0, |most, change| change.abs().max_element().max(most));
+pub(super) fn adjust(overview: Res<Overview>, mut pace: ResMut<Pace>) {
     let before = (pace.courant, pace.is_near);
-    let factor = (pace.tactic().aim / mixing.size).min(pace.tactic().growth);
+    let factor = (pace.tactic().aim / pace.size).min(pace.tactic().growth);
     pace.courant = match pace.courant * factor {
         _ if factor < 1.0 => (pace.courant.min(MOST_COURANT) * factor.max(0.5)).max(LEAST_COURANT),
         grown if grown > MOST_COURANT => f64::INFINITY,
         grown => grown,
     };
-    pace.has_formed |= mixing.size < FORMED && overview.cut.is_empty();
-    pace.is_near |= mixing.size < NEAR;
+    pace.has_formed |= pace.size < FORMED && overview.cut.is_empty();
+    pace.is_near |= pace.size < NEAR;
     pace.age += 1;
     pace.drift += if (pace.courant, pace.is_near) == before {
-        (mixing.size * largest).sqrt()
+        (pace.size * pace.largest).sqrt()
     } else {
         f64::INFINITY
     };

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Verdict;
 use crate::cells::{Calm, RegimeRequest};
-use crate::systems::switch::CALM_STEPS;
+use crate::systems::regimes::CALM_STEPS;
 
 /// The misfit of a flow that has formed.
 const FORMED: f64 = 0.03;

@@ -4,7 +4,7 @@ use bevy_ecs::change_detection::ContiguousMut;
 use bevy_ecs::prelude::*;
 use glam::DVec2;
 
-use super::{Clock, FluidFluxes, Limited, Trouble};
+use super::FluidFluxes;
 use crate::cells::{Batch, FluidState, FluidSum, LateSums, Physics, Source, States};
 use crate::geometry::{Cell, Grid, Site};
 use crate::numerics::limiter;
@@ -12,6 +12,7 @@ use crate::numerics::tableau::Pass;
 use crate::physics::{Conserved, Moments, VelocityGrid, sources};
 use crate::setup::Stepping;
 use crate::simd::{prefetch, vectorized};
+use crate::systems::{Clock, Limited, Trouble};
 use crate::workers::{Columns, LIGHT, Workers};
 
 /// How far ahead memory is asked for. The hardware alone is late to follow so many streams.
@@ -42,7 +43,7 @@ macro_rules! for_each_sum {
     };
 }
 
-pub(super) fn update(
+pub(in crate::systems) fn update(
     (clock, stepping, grid, physics): (Res<Clock>, Res<Stepping>, Res<Grid>, Res<Physics>),
     (fluxes, limited, trouble): (Res<FluidFluxes>, Res<Limited>, Res<Trouble>),
     workers: Res<Workers>,
@@ -106,7 +107,7 @@ impl<'a> Fluxes<'a> {
 }
 
 /// A fluid cell's rate of change, by the fluxes in place and its source.
-pub(super) fn rate(
+pub(in crate::systems) fn rate(
     grid: &Grid,
     physics: &Physics,
     fluxes: &FluidFluxes,
@@ -204,7 +205,7 @@ fn net_inflow(Fluxes { values, first, stride }: Fluxes, site: Site, dt_over_dx: 
     }
 }
 
-pub(super) fn source_rate(
+pub(in crate::systems) fn source_rate(
     velocities: &VelocityGrid,
     source: &Source,
     gas: &Conserved,

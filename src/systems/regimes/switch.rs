@@ -3,18 +3,15 @@
 use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Failure, exchange};
-use crate::cells::{Calm, CellIndex, Fluid, Kinetic, Physics, RegimeRequest, lifecycle};
+use super::Pinned;
+use crate::cells::{Calm, CellIndex, Fluid, Kinetic, Partition, Physics, RegimeRequest, lifecycle};
 use crate::geometry::{Cell, Grid, Site};
 use crate::ranks::Ranks;
 use crate::setup::{Budget, RegimePolicy};
+use crate::systems::{Clock, Failure, Slopes, exchange};
 
 /// For how many steps in a row a cell must be asked before it turns fluid.
-pub(super) const CALM_STEPS: u8 = 10;
-
-/// The cells that a boundary keeps kinetic, in ascending order.
-#[derive(Resource)]
-pub(crate) struct Pinned(pub Vec<Site>);
+pub(in crate::systems) const CALM_STEPS: u8 = 10;
 
 /// Counts over all ranks and all steps so far.
 #[derive(Resource, Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -40,7 +37,7 @@ impl Tally {
 
 type Requests<'a> = (&'a Cell, &'a RegimeRequest);
 
-pub(super) fn switch_regimes(
+pub(in crate::systems) fn switch_regimes(
     world: &mut World,
     fluid: &mut QueryState<Requests, With<Fluid>>,
     kinetic: &mut QueryState<(Requests, &mut Calm), With<Kinetic>>,
@@ -56,6 +53,12 @@ pub(super) fn switch_regimes(
         .iter(world)
         .filter(|(_, request)| **request == RegimeRequest::Kinetic)
         .for_each(|(cell, _)| changed.push(cell.site()));
+    let (index, partition) = (world.resource::<CellIndex>(), world.resource::<Partition>());
+    let is_asked = |site: Site| world.get(index.entity(site)) == Some(&RegimeRequest::Kinetic);
+    let pinned = world.resource::<Pinned>().0.iter().copied();
+    changed.extend(
+        pinned.filter(|&site| partition.owns(site) && !index.is_kinetic(site) && !is_asked(site)),
+    );
     let rising = changed.len();
     world.resource_scope(|world, pinned: Mut<Pinned>| {
         for ((cell, request), mut calm) in kinetic.iter_mut(world) {
@@ -86,6 +89,10 @@ pub(super) fn switch_regimes(
 
     // Those that leave go first, so that their memory serves those that come.
     changed.iter().rev().for_each(|&site| lifecycle::switch(world, site));
+    // A run starts from equilibrium, whatever its gradients.
+    if world.resource::<Clock>().steps > 0 {
+        changed[..rising].iter().for_each(|&site| keep_departure(world, site));
+    }
     exchange::regimes(world, &mut changed);
     let grid = world.resource::<Grid>();
     let mut touched: Vec<Site> =
@@ -93,4 +100,14 @@ pub(super) fn switch_regimes(
     touched.sort_unstable();
     touched.dedup();
     lifecycle::refresh_buffers(world, touched);
+}
+
+/// Gives a cell that has just turned kinetic the stress and heat flux that it had as a fluid.
+fn keep_departure(world: &mut World, site: Site) {
+    let Some(slopes) = world.get_resource::<Slopes>() else { return };
+    let departure = slopes.departure(&world.resource::<Physics>().gas, site);
+    let entity = world.resource::<CellIndex>().entity(site);
+    let conserved = lifecycle::conserved(world.entity(entity));
+    let state = lifecycle::near_equilibrium(world, conserved, Some(departure));
+    world.entity_mut(entity).insert(state);
 }

@@ -1,0 +1,175 @@
+//! Where a Navier–Stokes cell meets a wall or an opening: the gas at the face, and the flux through it.
+
+use glam::{DVec2, DVec3};
+
+use super::roe;
+use crate::boundary::MaxwellWall;
+use crate::physics::{Conserved, Gas, Slip, State, linearised};
+
+/// A relative change of this size between cells is a layer or a front that they do not resolve.
+const ROUGH: f64 = 0.3;
+/// A ghost keeps at least this share of the temperature of the gas beside it.
+const LEAST_SHARE: f64 = 0.2;
+
+/// The gas that leads up to a boundary face.
+#[derive(Clone, Copy)]
+pub(crate) struct Approach {
+    /// Into the gas.
+    pub normal: DVec2,
+    /// The first two cells, and their widths. Without a second, the first stands for it.
+    pub cells: [State; 2],
+    pub widths: [f64; 2],
+    pub has_second: bool,
+    /// Whether the face has to be first order, to keep the gas positive.
+    pub is_limited: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Contact {
+    /// Out of the gas, but for the stress that derivatives along the face make.
+    pub flux: Conserved,
+    pub gas: State,
+    /// The profile, continued to the first cell's mirror place.
+    pub ghost: State,
+    pub wall_velocity: DVec2,
+    /// The viscosities for those derivatives, as the first cell has them: that of the velocity across
+    /// the face, and that of the velocity along it.
+    for_turning: f64,
+    for_spreading: f64,
+}
+
+/// 1 for a small `change`, and 0 for a rough one.
+fn smoothness(squared_change: f64) -> f64 {
+    1.0 / (1.0 + (squared_change / (ROUGH * ROUGH)).powi(2))
+}
+
+impl Approach {
+    /// The gas at the face and at the ghost, along the line through the two cells. The line is in the
+    /// logarithms of density and pressure, which so stay positive, and exact under gravity.
+    fn extrapolated(&self) -> [State; 2] {
+        let [first, second] = self.cells;
+        let (density, pressure) =
+            ((first.density / second.density).ln(), (first.pressure / second.pressure).ln());
+        let velocity = first.velocity - second.velocity;
+        let change = pressure * pressure + velocity.dot(self.normal).powi(2) / first.theta();
+        let lever = self.widths[0] / (self.widths[0] + self.widths[1]) * smoothness(change);
+        let heating = (pressure - density) * smoothness((pressure - density).powi(2));
+        let (warmer, higher) = ((lever * heating).exp(), (lever * pressure).exp());
+        let onward = |from: State| {
+            State::new(
+                from.density * higher / warmer,
+                from.velocity + lever * velocity,
+                from.pressure * higher,
+            )
+        };
+        let at_face = onward(first);
+        [at_face, onward(at_face)]
+    }
+
+    /// The molecules of the gas at the face leave, and those of the gas `outside` it enter, as in a
+    /// kinetic cell. They carry all stress and heat flux that derivatives across the face would.
+    pub fn opening(&self, gas: &Gas, outside: impl Fn(&State) -> State) -> Option<Contact> {
+        let ([inside, ghost], first) = (self.extrapolated(), self.cells[0]);
+        let beyond = Some(outside(&inside)).filter(State::is_physical)?;
+        // Pressure and the flow through the face are the interior's to settle.
+        let along = (2.0 * beyond.velocity - first.velocity).reject_from_normalized(self.normal);
+        let velocity = along + ghost.velocity.project_onto_normalized(self.normal);
+        let (theta, viscosity) = (beyond.theta().powi(2) / first.theta(), gas.viscosity(&first));
+        Some(Contact {
+            flux: linearised::exchange(gas, &inside, &beyond, -self.normal),
+            gas: inside,
+            ghost: State::new(ghost.pressure / theta, velocity, ghost.pressure),
+            wall_velocity: DVec2::ZERO,
+            for_turning: viscosity,
+            for_spreading: viscosity,
+        })
+    }
+
+    /// With [slip, jump and creep](Slip). Velocity and temperature follow a parabola through their
+    /// values at the face and in the two cells. The wall's own `theta` has this `gradient` along it.
+    pub fn wall(&self, gas: &Gas, wall: MaxwellWall, gradient: DVec2) -> Contact {
+        let (normal, tangent, [inside, beyond]) =
+            (self.normal, self.normal.perp(), self.extrapolated());
+        let (pressure, slip) = (inside.pressure, Slip::new(gas, wall.accommodation));
+        // Each from the wall's own: the speeds across and along it, and `theta`.
+        let own = DVec3::new(0.0, wall.velocity.dot(tangent), wall.theta);
+        let [first, second] = self.cells.map(|cell| {
+            DVec3::new(cell.velocity.dot(normal), cell.velocity.dot(tangent), cell.theta()) - own
+        });
+        let (near, apart) = (0.5 * self.widths[0], 0.5 * (self.widths[0] + self.widths[1]));
+        let (theta, rise) = (self.cells[0].theta(), (second - first) / apart);
+        let kink = (rise - first / near) * apart / DVec2::splat(theta.sqrt()).extend(theta);
+        let bend = if self.has_second {
+            smoothness(kink.length_squared()) * near / (near + apart)
+        } else {
+            0.0
+        };
+        // The derivative at the face is `free - steepness * at_face`.
+        let steepness = (1.0 + bend) / near;
+        let free = steepness * first - bend * rise;
+
+        let time_at = |theta: f64| gas.viscosity_at(pressure / theta, theta, pressure) / pressure;
+        // The share of the way from the wall's value to the one at which the derivative vanishes.
+        let looseness = |per_length: f64, length: f64| {
+            if per_length > 0.0 && !gas.is_inviscid() {
+                steepness * length / (per_length + steepness * length)
+            } else {
+                1.0
+            }
+        };
+        let jump = looseness(slip.per_jump, time_at(wall.theta) * (2.0 * wall.theta).sqrt())
+            * free.z
+            / steepness;
+        let at_wall = (wall.theta + jump).max(LEAST_SHARE * theta.min(wall.theta));
+        let time = time_at(at_wall);
+        let (loose, creep) = (
+            looseness(slip.per_slip, time * (2.0 * at_wall).sqrt()),
+            slip.creep * time * gradient.dot(tangent),
+        );
+        let at_face = DVec3::new(0.0, creep + loose * (free.y / steepness - creep), jump);
+        let (slope, viscosity) = (free - steepness * at_face, time * pressure);
+        let ghost =
+            own + 2.0 * at_face - first + 2.0 * near * bend * (rise - (first - at_face) / near);
+
+        let (leaving, sound) = (inside.velocity.dot(normal), gas.sound_speed(&inside));
+        let acoustic =
+            if self.is_limited { 1.0 } else { roe::acoustic_share((leaving / sound).powi(2)) };
+        let push =
+            pressure - inside.density * leaving * (leaving.abs() - leaving + acoustic * sound);
+        let (shear, speed) = (viscosity * slope.y, own.y + at_face.y);
+        let force = (viscosity * gas.tension(slope.x, 0.0) - push) * normal + shear * tangent;
+        let ghost_theta = ghost.z.max(LEAST_SHARE * theta.min(at_wall));
+        Contact {
+            flux: Conserved::new(
+                0.0,
+                force,
+                shear * speed + viscosity * gas.conduction() * slope.z,
+            ),
+            gas: State::new(pressure / at_wall, speed * tangent, pressure),
+            ghost: State::new(
+                beyond.pressure / ghost_theta,
+                ghost.x * normal + ghost.y * tangent,
+                beyond.pressure,
+            ),
+            wall_velocity: own.y * tangent,
+            for_turning: 0.0,
+            for_spreading: loose * viscosity,
+        }
+    }
+}
+
+impl Contact {
+    /// The whole flux up `axis`, given which way is out of the gas and the first cell's derivatives
+    /// along the face of the velocities across and along it.
+    pub fn flux_up(
+        &self,
+        gas: &Gas,
+        axis: usize,
+        outward: f64,
+        [turning, spreading]: [f64; 2],
+    ) -> Conserved {
+        let mut stress = DVec2::splat(self.for_turning * turning);
+        stress[axis] = self.for_spreading * gas.tension(0.0, spreading);
+        self.flux * outward - Conserved::new(0.0, stress, stress.dot(self.gas.velocity))
+    }
+}

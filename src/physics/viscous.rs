@@ -1,0 +1,84 @@
+//! The Navier–Stokes laws: stress and heat flux from the gradients, by Newton and Fourier.
+
+use glam::DVec2;
+
+use super::{Gas, State};
+use crate::simd::Vector;
+
+/// Derivatives along x and y.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Gradients {
+    pub velocity_x: DVec2,
+    pub velocity_y: DVec2,
+    pub theta: DVec2,
+    pub pressure: DVec2,
+}
+
+impl Gradients {
+    /// From the gas to the left, right, bottom and top, and the inverses of the distances between.
+    #[inline(always)]
+    pub fn between([left, right, bottom, top]: &[State; 4], per_span: DVec2) -> Self {
+        let slope = |of: fn(&State) -> f64| {
+            DVec2::new(of(right) - of(left), of(top) - of(bottom)) * per_span
+        };
+        Self {
+            velocity_x: slope(|state| state.velocity.x),
+            velocity_y: slope(|state| state.velocity.y),
+            theta: slope(State::theta),
+            pressure: slope(|state| state.pressure),
+        }
+    }
+}
+
+/// How a gas departs from equilibrium.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Departure {
+    /// The pressure tensor less `p I`: xx, xy and yy.
+    pub stress: [f64; 3],
+    pub heat_flux: DVec2,
+}
+
+impl Departure {
+    /// One more step along the line from `behind`.
+    pub fn beyond(self, behind: Self) -> Self {
+        let stress = [0, 1, 2].map(|part| 2.0 * self.stress[part] - behind.stress[part]);
+        Self { stress, heat_flux: 2.0 * self.heat_flux - behind.heat_flux }
+    }
+
+    /// The same, but no larger than a distribution near the Maxwellian of `state` can carry.
+    pub fn within_reach_of(self, state: &State) -> Self {
+        /// In units of the gas's own pressure and thermal speed.
+        const MOST: f64 = 0.4;
+        let squares = self.stress.iter().map(|stress| stress * stress).sum::<f64>()
+            + self.heat_flux.length_squared() / state.theta();
+        let share =
+            (1.0 + (squares / (MOST * state.pressure).powi(2)).powi(2)).sqrt().sqrt().recip();
+        Self { stress: self.stress.map(|stress| share * stress), heat_flux: share * self.heat_flux }
+    }
+}
+
+impl Gas {
+    /// The viscous tension along an axis over the viscosity, from the rates at which the gas
+    /// stretches `along` it and `across` it: `2 along - (2/d) (along + across)`.
+    #[inline(always)]
+    pub(crate) fn tension<V: Vector>(&self, along: V, across: V) -> V {
+        along * (3.0 - self.gamma()) - across * (self.gamma() - 1.0)
+    }
+
+    #[inline]
+    pub(crate) fn departure(&self, viscosity: f64, gradients: &Gradients) -> Departure {
+        let Gradients { velocity_x: du, velocity_y: dv, theta, .. } = *gradients;
+        let strains = [self.tension(du.x, dv.y), du.y + dv.x, self.tension(dv.y, du.x)];
+        Departure {
+            stress: strains.map(|strain| -viscosity * strain),
+            heat_flux: -viscosity * self.conduction() * theta,
+        }
+    }
+
+    /// The larger of the diffusivities of momentum and of heat at a fixed volume, over the
+    /// kinematic viscosity.
+    #[inline]
+    pub(crate) fn fastest_diffusion(&self) -> f64 {
+        (self.conduction() / self.heat_capacity()).max(self.tension(1.0, 0.0))
+    }
+}

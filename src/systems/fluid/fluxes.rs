@@ -1,0 +1,233 @@
+//! The fluid flux through every face of this rank's cells, each computed once.
+//!
+//! Whole runs of sites go through the vector kernel as if nothing were in the way. The few faces
+//! whose stencils meet a boundary or wrap round are then gathered and done again.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use bevy_ecs::prelude::*;
+
+use super::{Contacts, Slopes};
+use crate::cells::{CellIndex, Partition, Physics, States};
+use crate::geometry::{BLOCK, BoundaryFace, Grid, Site};
+use crate::numerics::contact::Contact;
+use crate::numerics::euler_flux::{self, Faces, Halves};
+use crate::numerics::viscous_flux::{self, Sides, Traits, Viscous};
+use crate::physics::Conserved;
+use crate::simd::MOST_LANES;
+use crate::systems::Limited;
+use crate::workers::{Columns, Workers};
+
+const _: () = assert!(BLOCK <= euler_flux::MOST_FACES);
+
+/// A face's slot, and its stencil.
+type Irregular = (usize, [Site; 4]);
+
+#[derive(Resource)]
+pub(crate) struct FluidFluxes {
+    /// Which blocks of slots this rank has, and those blocks for each axis.
+    range: Range<usize>,
+    blocks: [Vec<[Conserved; BLOCK]>; 2],
+    /// By ascending slot.
+    irregular: [Vec<Irregular>; 2],
+}
+
+impl FluidFluxes {
+    pub fn new(grid: &Grid, partition: &Partition) -> Self {
+        let mut irregular = [BTreeMap::new(), BTreeMap::new()];
+        for site in grid.gas_sites(partition.own.clone()) {
+            for side in grid.sides() {
+                let (slot, stride, stencil) =
+                    (grid.flux_slot(site, side), grid.stride[side.axis], grid.stencil(site, side));
+                if stencil != [slot - stride, slot, slot + stride, slot + 2 * stride] {
+                    irregular[side.axis].insert(slot, stencil);
+                }
+            }
+        }
+        let reach = grid.axes().map(|axis| grid.stride[axis]).max().unwrap_or(0);
+        let range = (partition.own.start - reach) / BLOCK..partition.own.end.div_ceil(BLOCK);
+        let blocks = grid
+            .active
+            .map(|active| vec![[Conserved::ZERO; BLOCK]; if active { range.len() } else { 0 }]);
+        Self { range, blocks, irregular: irregular.map(Vec::from_iter) }
+    }
+
+    /// The fluxes across `axis`, and the slot of the first. Empty if nothing varies along it.
+    #[inline]
+    pub fn across(&self, axis: usize) -> (&[Conserved], usize) {
+        (self.blocks[axis].as_flattened(), self.range.start * BLOCK)
+    }
+
+    #[inline]
+    pub fn at(&mut self, axis: usize, slot: usize) -> &mut Conserved {
+        &mut self.blocks[axis].as_flattened_mut()[slot - self.range.start * BLOCK]
+    }
+}
+
+/// The flux kernel of either fluid, with one thread's working memory.
+pub(in crate::systems) struct Kernel<'a> {
+    grid: &'a Grid,
+    physics: &'a Physics,
+    states: &'a States,
+    slopes: Option<&'a Slopes>,
+    /// Whether it gives the fluxes that keep gas positive.
+    is_first_order: bool,
+    halves: Halves,
+    sides: Sides,
+}
+
+impl<'a> Kernel<'a> {
+    pub fn new(
+        grid: &'a Grid,
+        physics: &'a Physics,
+        states: &'a States,
+        slopes: Option<&'a Slopes>,
+    ) -> Self {
+        Self {
+            grid,
+            physics,
+            states,
+            slopes,
+            is_first_order: false,
+            halves: Halves::default(),
+            sides: Sides::default(),
+        }
+    }
+
+    pub fn first_order(self) -> Self {
+        Self { is_first_order: true, ..self }
+    }
+
+    fn run(&mut self, faces: Faces, traits: Option<[Traits; 2]>, fluxes: &mut [Conserved]) {
+        let Physics { gas, simd, .. } = self.physics;
+        if let Some((slopes, traits)) = self.slopes.zip(traits) {
+            let viscous = Viscous {
+                gas,
+                traits,
+                width: self.grid.widths(faces.axis)[0],
+                is_steady: slopes.is_steady,
+            };
+            let kernel = if self.is_first_order {
+                viscous_flux::first_order
+            } else {
+                viscous_flux::third_order
+            };
+            kernel(*simd, faces, viscous, &mut self.sides, fluxes);
+        } else {
+            let kernel =
+                if self.is_first_order { euler_flux::first_order } else { euler_flux::third_order };
+            kernel(*simd, gas.gamma(), faces, &mut self.halves, fluxes);
+        }
+    }
+
+    /// The faces across `axis` in the slots from `first` on.
+    fn consecutive(&mut self, axis: usize, first: usize, fluxes: &mut [Conserved]) {
+        let stride = self.grid.stride[axis];
+        let starts = [first - stride, first, first + stride, first + 2 * stride];
+        let from = |columns: [&'a [f64]; 5], start: Site| columns.map(|column| &column[start..]);
+        let stencil = &starts.map(|start| from(self.states.across(axis), start));
+        let widths = self.grid.site_widths(axis).map(|widths| starts.map(|start| &widths[start..]));
+        let traits = self
+            .slopes
+            .map(|slopes| [starts[1], starts[2]].map(|start| from(slopes.across(axis), start)));
+        self.run(Faces { axis, stencil, widths }, traits, fluxes);
+    }
+
+    /// Scattered faces across `axis`. It hands `found` each slot and its flux.
+    pub fn scattered(
+        &mut self,
+        axis: usize,
+        faces: &[Irregular],
+        mut found: impl FnMut(usize, Conserved),
+    ) {
+        for faces in faces.chunks(MOST_LANES) {
+            // Spare lanes repeat the first face.
+            let sites = [0, 1, 2, 3].map(|place| {
+                let site = |lane: usize| faces.get(lane).unwrap_or(&faces[0]).1[place];
+                std::array::from_fn::<_, MOST_LANES, _>(|lane| self.grid.continued(site(lane)))
+            });
+            let gather = |column: &[f64], place: usize| sites[place].map(|site| column[site]);
+            let cells = [0, 1, 2, 3]
+                .map(|place| self.states.across(axis).map(|column| gather(column, place)));
+            let widths = self
+                .grid
+                .site_widths(axis)
+                .map(|widths| [0, 1, 2, 3].map(|place| gather(widths, place)));
+            let traits = self.slopes.map(|slopes| {
+                [1, 2].map(|place| slopes.across(axis).map(|column| gather(column, place)))
+            });
+            let mut fluxes = [Conserved::ZERO; MOST_LANES];
+            self.run(
+                Faces {
+                    axis,
+                    stencil: &cells.each_ref().map(slices),
+                    widths: widths.as_ref().map(slices),
+                },
+                traits.as_ref().map(|pair| pair.each_ref().map(slices)),
+                &mut fluxes[..faces.len().next_multiple_of(self.physics.simd.lanes())],
+            );
+            faces.iter().zip(fluxes).for_each(|(&(slot, _), flux)| found(slot, flux));
+        }
+    }
+
+    /// Through a boundary face that has a contact.
+    pub fn at_contact(&self, face: &BoundaryFace, contact: &Contact) -> Conserved {
+        let along = |part: usize| {
+            self.slopes.map_or(0.0, |slopes| slopes.across(face.side.axis)[part][face.site])
+        };
+        contact.flux_up(&self.physics.gas, face.side.axis, face.side.sign(), [along(0), along(1)])
+    }
+}
+
+fn slices<const N: usize>(runs: &[[f64; MOST_LANES]; N]) -> [&[f64]; N] {
+    runs.each_ref().map(|run| &run[..])
+}
+
+pub(in crate::systems) fn compute(
+    (grid, physics, states, index): (Res<Grid>, Res<Physics>, Res<States>, Res<CellIndex>),
+    (partition, limited, workers): (Res<Partition>, Res<Limited>, Res<Workers>),
+    (slopes, contacts): (Option<Res<Slopes>>, Res<Contacts>),
+    mut fluxes: ResMut<FluidFluxes>,
+) {
+    if index.fluid_cells == 0 {
+        return;
+    }
+    let FluidFluxes { range, blocks: [along_x, along_y], irregular } = &mut *fluxes;
+    let (along_x, along_y) =
+        (grid.active[0].then_some(&mut along_x[..]), grid.active[1].then_some(&mut along_y[..]));
+    let new_kernel = || Kernel::new(&grid, &physics, &states, slopes.as_deref());
+    workers.for_each_run((range.clone(), along_x, along_y), 1, |run| {
+        let mut kernel = new_kernel();
+        let mut irregular = irregular
+            .each_ref()
+            .map(|faces| &faces[faces.partition_point(|face| face.0 < run.0.start * BLOCK)..]);
+        for (number, along_x, along_y) in run.rows() {
+            let first = number * BLOCK;
+            let length = (partition.own.end - first).min(BLOCK).next_multiple_of(MOST_LANES);
+            for (axis, block) in [along_x, along_y].into_iter().enumerate() {
+                let Some(block) = block else { continue };
+                kernel.consecutive(axis, first, &mut block[..length]);
+                let count =
+                    irregular[axis].iter().take_while(|face| face.0 < first + BLOCK).count();
+                kernel.scattered(axis, &irregular[axis][..count], |slot, flux| {
+                    block[slot - first] = flux
+                });
+                irregular[axis] = &irregular[axis][count..];
+            }
+        }
+    });
+    if slopes.is_some() {
+        let kernel = new_kernel();
+        for (face, contact) in
+            grid.faces.iter().zip(&contacts.0).filter(|(face, _)| partition.owns(face.site))
+        {
+            let Some(contact) = contact else { continue };
+            *fluxes.at(face.side.axis, grid.flux_slot(face.site, face.side)) =
+                kernel.at_contact(face, contact);
+        }
+    }
+    for (&(site, side), &flux) in &limited.fluid_fluxes {
+        *fluxes.at(side.axis, grid.flux_slot(site, side)) = flux;
+    }
+}

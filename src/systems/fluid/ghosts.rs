@@ -1,0 +1,154 @@
+//! The gas beyond each boundary face, for the fluid's stencils and for gradients.
+
+use bevy_ecs::prelude::*;
+use glam::DVec2;
+
+use super::Slopes;
+use crate::boundary::{BAD_ACCOMMODATION, BoundaryKind, MaxwellWall, UNPHYSICAL};
+use crate::cells::{Partition, Physics, States};
+use crate::geometry::{BoundaryFace, Grid, Side, Site};
+use crate::numerics::contact::{Approach, Contact};
+use crate::physics::{Gas, State};
+use crate::setup::Surfaces;
+use crate::systems::{Clock, Trouble};
+use crate::workers::{LIGHT, Workers};
+
+/// Per boundary face. `None` where the ghosts alone make the flux: for Euler, and at a mirror.
+#[derive(Resource)]
+pub(crate) struct Contacts(pub Vec<Option<Contact>>);
+
+/// The boundaries at one time.
+pub(in crate::systems) struct Edges<'a> {
+    pub grid: &'a Grid,
+    pub gas: &'a Gas,
+    pub surfaces: &'a Surfaces,
+    pub time: f64,
+}
+
+impl Edges<'_> {
+    /// The first two cells from a face, whose gas is `at` their sites. A limited face sees only one.
+    pub fn approach(
+        &self,
+        face: &BoundaryFace,
+        at: impl Fn(Site) -> State,
+        is_limited: bool,
+    ) -> Approach {
+        let (grid, kind) = (self.grid, self.surfaces.0[face.surface].condition.kind());
+        let second = Some(grid.next(face.site, face.side.opposite()))
+            .filter(|&site| grid.is_gas(site) && !is_limited && kind != BoundaryKind::Outflow);
+        let (sites, axis) = ([face.site, second.unwrap_or(face.site)], face.side.axis);
+        Approach {
+            normal: face.side.inward(),
+            cells: sites.map(at),
+            widths: grid
+                .site_widths(axis)
+                .map_or([grid.widths(axis)[0]; 2], |widths| sites.map(|site| widths[site])),
+            has_second: second.is_some(),
+            is_limited,
+        }
+    }
+
+    /// What a Navier–Stokes cell meets at a face, or why that makes no sense.
+    pub fn contact(
+        &self,
+        face: &BoundaryFace,
+        approach: &Approach,
+    ) -> Result<Option<Contact>, &'static str> {
+        let (condition, view) = self.surfaces.at(face, self.gas, self.time);
+        if !condition.kind().is_solid() {
+            let contact = approach.opening(self.gas, |inside| condition.outside(&view, inside));
+            return contact.map(Some).ok_or(UNPHYSICAL);
+        }
+        let Some(wall) = MaxwellWall::of(condition, &view) else { return Ok(None) };
+        if !(0.0..=1.0).contains(&wall.accommodation) {
+            return Err(BAD_ACCOMMODATION);
+        }
+        if !State::new(1.0, wall.velocity, wall.theta).is_physical() {
+            return Err(UNPHYSICAL);
+        }
+        Ok(Some(approach.wall(self.gas, wall, self.wall_gradient(face))))
+    }
+
+    /// Of `R T` along a wall, from the faces to either side so that a step between segments counts.
+    /// Where the wall ends, a point within the face itself stands in.
+    pub fn wall_gradient(&self, face: &BoundaryFace) -> DVec2 {
+        let (grid, along) = (self.grid, 1 - face.side.axis);
+        if !grid.active[along] {
+            return DVec2::ZERO;
+        }
+        let width = grid.face_area(face);
+        let temperature = |face: &BoundaryFace, shift: DVec2| {
+            let (condition, mut view) = self.surfaces.at(face, self.gas, self.time);
+            view.position += shift;
+            condition.wall_temperature(&view)
+        };
+        let [low, high] = [Side::low(along), Side::high(along)].map(|side| {
+            let cell = Some(grid.next(face.site, side)).filter(|&site| grid.is_gas(site));
+            let next = cell
+                .and_then(|site| grid.face_of_ghost(grid.next(site, face.side)))
+                .map(|number| &grid.faces[number]);
+            next.and_then(|next| {
+                Some((temperature(next, DVec2::ZERO)?, 0.5 * (width + grid.face_area(next))))
+            })
+            .or_else(|| Some((temperature(face, -0.25 * width * side.inward())?, 0.25 * width)))
+        });
+        let slope = low.zip(high).map_or(0.0, |(low, high)| (high.0 - low.0) / (low.1 + high.1));
+        DVec2::AXES[along] * (self.gas.gas_constant() * slope)
+    }
+}
+
+pub(in crate::systems) fn fill(
+    (clock, grid, physics, surfaces): (Res<Clock>, Res<Grid>, Res<Physics>, Res<Surfaces>),
+    (partition, workers, trouble): (Res<Partition>, Res<Workers>, Res<Trouble>),
+    slopes: Option<Res<Slopes>>,
+    (mut states, mut contacts): (ResMut<States>, ResMut<Contacts>),
+) {
+    let (states, gas, time) = (states.writer(&physics.gas), &physics.gas, clock.time());
+    let edges = Edges { grid: &grid, gas, surfaces: &surfaces, time };
+    let outside = |number: usize, inside: &State| {
+        let (condition, view) = surfaces.at(&grid.faces[number], gas, time);
+        condition.outside(&view, inside)
+    };
+    let contact_at = |number: usize| {
+        let face = slopes.as_ref().map(|_| &grid.faces[number])?;
+        let contact = edges.contact(face, &edges.approach(face, |site| states.get(site), false));
+        contact.inspect_err(|cause| trouble.blame(number, cause)).ok().flatten()
+    };
+    let grain = if slopes.is_some() { LIGHT / 16 } else { LIGHT / 4 };
+    workers.for_each_run(
+        (0..grid.faces.len(), &mut contacts.0[..]),
+        grain,
+        |(numbers, contacts)| {
+            for (number, contact) in numbers.zip(contacts) {
+                let face = &grid.faces[number];
+                let second = grid.next(face.site, face.side.opposite());
+                if !partition.owns(face.site) && !partition.owns(second) {
+                    continue;
+                }
+                let first = states.get(face.site);
+                let near = outside(number, &first);
+                let far = match grid.face_of_ghost(second) {
+                    _ if !surfaces.0[face.surface].condition.kind().is_solid() => near,
+                    // In a gap of one cell, the image must be of the opposite ghost or mass would leak.
+                    Some(opposite) => {
+                        let ghost = contact_at(opposite)
+                            .map_or_else(|| outside(opposite, &first), |contact| contact.ghost);
+                        outside(number, &ghost)
+                    }
+                    None => outside(number, &states.get(second)),
+                };
+                if !near.is_physical() || !far.is_physical() {
+                    trouble.blame(number, UNPHYSICAL);
+                }
+                *contact = contact_at(number);
+                let ghost = grid.ghost(number);
+                states.set(ghost, &near);
+                states.set(ghost + 1, &far);
+                states.set(
+                    grid.continued(ghost),
+                    contact.as_ref().map_or(&near, |contact| &contact.ghost),
+                );
+            }
+        },
+    );
+}

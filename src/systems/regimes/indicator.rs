@@ -1,0 +1,115 @@
+//! Indicator evaluation: where the fluid equations fail, and where they hold again.
+
+use bevy_ecs::prelude::*;
+use bevy_ecs::system::SystemParam;
+
+use super::CALM_STEPS;
+use super::layer::PathLimits;
+use crate::cells::{Calm, Fluid, KineticState, Physics, RegimeRequest, States};
+use crate::geometry::{Cell, Grid};
+use crate::physics::indicator::{breakdown, burnett};
+use crate::setup::{Measure, RegimePolicy, Stepping, Thresholds, viscous_rate};
+use crate::systems::{Scratches, Slopes};
+use crate::workers::{HEAVY, LIGHT, Workers};
+
+/// A kinetic cell counts as calm only below this share of a threshold, so that one near it does not
+/// flicker.
+const HYSTERESIS: f64 = 0.9;
+
+/// Present once the user has replaced the criterion.
+#[derive(Resource)]
+pub(crate) struct OwnIndicator;
+
+/// All that the criteria read.
+#[derive(SystemParam)]
+pub(in crate::systems) struct Criteria<'w> {
+    grid: Res<'w, Grid>,
+    physics: Res<'w, Physics>,
+    states: Res<'w, States>,
+    stepping: Res<'w, Stepping>,
+    slopes: Option<Res<'w, Slopes>>,
+    limits: Option<Res<'w, PathLimits>>,
+}
+
+impl Criteria<'_> {
+    /// What is held against `eta`.
+    #[inline]
+    pub fn indicator(&self, measure: Measure, cell: &Cell) -> f64 {
+        let (grid, gas, state) = (&*self.grid, &self.physics.gas, self.states.get(cell.site()));
+        match &self.slopes {
+            Some(slopes) if measure == Measure::Burnett => burnett(
+                gas,
+                &state,
+                slopes.viscosity(cell.site()),
+                &self.states.around(grid, cell),
+                grid.gaps(cell),
+            ),
+            _ => breakdown(
+                gas,
+                &state,
+                &self.states.gradients(grid, cell),
+                measure != Measure::Eigenvalues,
+            ),
+        }
+    }
+
+    /// Above 1 where the free path alone rules Navier–Stokes out: near walls, and in thin gas.
+    #[inline]
+    fn rarefaction(&self, cell: &Cell) -> f64 {
+        let (Some(slopes), Some(limits)) = (&self.slopes, &self.limits) else { return 0.0 };
+        let (grid, gas, site) = (&*self.grid, &self.physics.gas, cell.site());
+        let (state, viscosity, size) =
+            (self.states.get(site), slopes.viscosity(site), grid.size(cell));
+        let by_path = gas.free_path_at(viscosity, &state) / f64::from(limits.by_site[site]);
+        let Some(most) = self.stepping.most_rate() else { return by_path };
+        // A step that the scene has set may have room for the waves, and none for viscosity.
+        let room = (most - grid.crossing_rate(self.states.wave_speeds(site), size)).max(0.1 * most);
+        by_path.max(viscous_rate(grid, gas, viscosity / state.density, size) / room)
+    }
+
+    /// Whether a cell is past this `share` of any threshold.
+    #[inline]
+    fn fails(&self, thresholds: &Thresholds, share: f64, cell: &Cell) -> bool {
+        self.rarefaction(cell) > share
+            || self.indicator(thresholds.measure, cell) > share * thresholds.eta
+    }
+}
+
+pub(in crate::systems) fn evaluate(
+    (policy, replaced): (Res<RegimePolicy>, Option<Res<OwnIndicator>>),
+    (workers, scratches): (Res<Workers>, Res<Scratches>),
+    criteria: Criteria,
+    mut fluid: Query<(&Cell, &mut RegimeRequest), With<Fluid>>,
+    mut kinetic: Query<(&Cell, &KineticState, &Calm, &mut RegimeRequest), Without<Fluid>>,
+) {
+    let RegimePolicy::Adaptive(thresholds) = &*policy else { return };
+    if replaced.is_some() {
+        // Requests are in no checkpoint, so none may outlast its step.
+        fluid.iter_mut().for_each(|(_, mut request)| *request = RegimeRequest::Keep);
+        return kinetic.iter_mut().for_each(|(.., mut request)| *request = RegimeRequest::Keep);
+    }
+    workers.each(&mut fluid, LIGHT, |(cell, request)| {
+        *request = if criteria.fails(thresholds, 1.0, cell) {
+            RegimeRequest::Kinetic
+        } else {
+            RegimeRequest::Keep
+        };
+    });
+    let Criteria { physics, states, slopes, .. } = &criteria;
+    workers.each(&mut kinetic, 8 * HEAVY, |(cell, state, calm, request)| {
+        let near_equilibrium = || {
+            let scratch = &mut *scratches.0.mine();
+            scratch.workspace.distance_from_equilibrium(
+                &physics.velocities,
+                &states.get(cell.site()),
+                slopes.as_ref().map(|slopes| slopes.departure(&physics.gas, cell.site())),
+                &state.distribution,
+                &mut scratch.spare[0],
+            ) <= thresholds.delta
+        };
+        // The distance costs a Maxwellian, so it is taken only when it would decide.
+        let calm = !criteria.fails(thresholds, HYSTERESIS, cell)
+            && (calm.0 < CALM_STEPS - 1 || near_equilibrium());
+        *request = if calm { RegimeRequest::Fluid } else { RegimeRequest::Keep };
+    });
+}
