@@ -127,11 +127,23 @@ fn cavity() {
 }
 
 fn fluid() {
-    let mut vortex = warm("vortex", &[FLUID, ("grid.cells", "(256, 256)")], 1);
-    println!(
-        "fluid, 256² cells: {:.0} ns per cell and step",
-        medians(101, || [per_cell(&mut vortex)])[0]
-    );
+    let power_law = ("gas.tau", "(density_exponent: 1, temperature_exponent: 0.19)");
+    for (name, settings) in
+        [("alone", &[FLUID][..]), ("with its switch", &[("regimes", "Adaptive"), power_law])]
+    {
+        let mut pair = ["Euler", "NavierStokes"].map(|fluid| {
+            warm(
+                "vortex",
+                &[settings, &[("grid.cells", "(256, 256)"), ("fluid", fluid)]].concat(),
+                1,
+            )
+        });
+        let [euler, viscous] = medians(101, || pair.each_mut().map(per_cell));
+        println!(
+            "fluid {name}, 256² cells: Euler {euler:.0} ns per cell and step, Navier-Stokes {viscous:.0} ns; ratio {:.2}",
+            viscous / euler
+        );
+    }
 }
 
 fn hybrid() {
@@ -181,9 +193,11 @@ fn bytes_per_cell(overrides: &[&str]) -> f64 {
 fn memory() {
     for scheme in ["time.scheme=Ars233", "time.scheme=Ars443"] {
         let distributions = bytes_per_cell(&["regimes=Kinetic", scheme]) / (8.0 * 1024.0);
-        let fluid = bytes_per_cell(&["regimes=Fluid", "grid.cells=(512, 512)", scheme]);
+        let [euler, viscous] = ["fluid=Euler", "fluid=NavierStokes"].map(|fluid| {
+            bytes_per_cell(&["regimes=Fluid", "grid.cells=(512, 512)", fluid, scheme])
+        });
         println!(
-            "{scheme}: {distributions:.2} distributions per kinetic cell, {fluid:.0} bytes per fluid cell"
+            "{scheme}: {distributions:.2} distributions per kinetic cell, {euler:.0} bytes per Euler cell, {viscous:.0} per Navier-Stokes cell"
         );
     }
 }

@@ -46,6 +46,9 @@ fn the_limiter_and_grids_smaller_than_the_halo_give_the_same_files_too() {
     let cases = [
         format!("{fast} --set regimes=Random(fraction:0.5)"),
         format!("{fast} --set collisions=Shakhov --set gas.knudsen=0.05"),
+        format!("{fast} --set regimes=Random(fraction:0.3) --set fluid=NavierStokes"),
+        "--set regimes=Adaptive --set grid.refine=[(y:(0,0),size:0.01)] --set time.end=0.03".into(),
+        "--set grid.cells=(3,2) --set obstacles=[] --set regimes=Adaptive".into(),
         "--set grid.cells=(2,1) --set obstacles=[] --set boundaries.right=Outflow".into(),
         "--set grid.cells=(1,9) --set obstacles=[] --set boundaries=() --set regimes=Random(fraction:0.5) --set time.coupling=EveryStep".into(),
     ];
@@ -55,7 +58,7 @@ fn the_limiter_and_grids_smaller_than_the_halo_give_the_same_files_too() {
         sandbox.assert_same_results(&format!("serial{number}"), &format!("shared{number}"));
         assert_eq!(
             sandbox.read(&format!("shared{number}/summary.json")).contains("\"limited_cells\": 0"),
-            number >= 2
+            number >= 3
         );
     }
 }
@@ -80,6 +83,7 @@ fn a_steady_solve_agrees_on_any_number_of_ranks() {
     let vessel = "--set boundaries.right=Inflow(pressure:1,temperature:1) --set initial=[] --set acceleration=(0,0.02)";
     for (name, regimes) in [
         ("thin", "--set gas.knudsen=1"),
+        ("viscous", "--set gas.knudsen=0.01 --set regimes=Fluid --set fluid=NavierStokes"),
         ("mixed", "--set gas.knudsen=0.03 --set regimes=Random(fraction:0.9)"),
     ] {
         let run = format!("run scene.ron --set solver=Steady(tolerance:1e-6) {vessel} {regimes}");

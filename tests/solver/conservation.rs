@@ -150,12 +150,14 @@ pub fn random_scene(random: &mut Rng, symmetric: bool) -> Scene {
             [..if symmetric { 4 } else { 5 }],
     )
     .to_owned();
+    let knudsen = pick(random, &["1e-8", "1e-2", "1e-2", "1", "1e3"]);
+    // In the thinnest gas, viscosity would leave a fixed fluid cell next to no step.
+    let fluid = if knudsen != "1e3" && random.bool() { "fluid: NavierStokes," } else { "" };
     parse(&format!(
         r#"(grid: (x: (0, {columns}), y: (0, {rows}), cells: ({columns}, {rows})),
-            gas: Dimensionless(knudsen: {}, velocity_dimensions: {}), collisions: {}, velocities: {},
+            gas: Dimensionless(knudsen: {knudsen}, velocity_dimensions: {}), {fluid} collisions: {}, velocities: {},
             initial: [(density: "exp({density})", temperature: "exp({temperature})", velocity: ("{across}", "{sign}*{along}"))],
             boundaries: ({edges}), obstacles: [{obstacles}], regimes: {regimes}, time: (end: 3, scheme: {}))"#,
-        pick(random, &["1e-8", "1e-2", "1", "1e3"]),
         random.usize(2..4),
         pick(random, &["Bgk", "EsBgk", "Shakhov"]),
         pick(

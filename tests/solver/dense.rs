@@ -71,6 +71,7 @@ fn a_run_whose_fluid_cells_should_carry_shear_or_heat_says_so() {
             ("acceleration.0", "0"),
             ("boundaries.top", top),
             ("regimes", "Adaptive"),
+            ("fluid", "Euler"),
             ("time", "(end: 200)"),
         ];
         let dense = channel(3e3, 10, &overrides);

@@ -18,9 +18,15 @@ fn tube(left: Gas, right: Gas, end: f64) -> Scene {
     ))
 }
 
+/// The scene in each mode, and with the default hybrid in place of its own.
+fn variants(scene: &Scene) -> impl Iterator<Item = (&'static str, Scene)> {
+    let modes = MODES.map(|mode| (mode, in_mode(scene, mode)));
+    modes.into_iter().chain([("Navier-Stokes", with(scene, &[("regimes", "Adaptive")]))])
+}
+
 fn check_tube(left: Gas, right: Gas, end: f64, bound: f64) {
-    for mode in MODES {
-        let mut simulation = start(&in_mode(&tube(left, right, end), mode));
+    for (mode, scene) in variants(&tube(left, right, end)) {
+        let mut simulation = start(&scene);
         assert_below("imbalance", imbalance(&mut simulation).into_iter().sum(), 1e-12);
 
         let error = mean(&simulation, |centre, cell| {
@@ -54,8 +60,8 @@ fn mach_10_on_a_block() {
           velocities: Uniform(max: 30, points: 36), initial: [({stream})], obstacles: [(shape: Rectangle(x: (0.52, 0.68), y: (0, 0.2)))],
           boundaries: (left: Inflow({stream}), right: Outflow, bottom: Specular, top: Outflow), time: (end: 0.08))"
     ));
-    for mode in MODES {
-        let mut simulation = start(&in_mode(&scene, mode));
+    for (mode, scene) in variants(&scene) {
+        let mut simulation = start(&scene);
         assert_below("imbalance", imbalance(&mut simulation).into_iter().sum(), 1e-12);
         // Rayleigh's pitot formula.
         assert_close(mode, simulation.fields()[(12, 0)].pressure, 147.4, 0.06);

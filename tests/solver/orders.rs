@@ -41,6 +41,17 @@ fn coupling_at_every_stage_is_third_order_and_once_a_step_first() {
 }
 
 #[test]
+fn navier_stokes_cells_among_kinetic_ones_keep_third_order() {
+    for (knudsen, steps) in [("1e-2", 256), ("1e-4", 32), ("1e-6", 32)] {
+        assert_above(
+            knudsen,
+            order_in_time(&with(&small(knudsen), &[("fluid", "NavierStokes")]), steps),
+            2.8,
+        );
+    }
+}
+
+#[test]
 fn each_scheme_has_the_order_that_it_reports() {
     // Pareschi and Russo's SSP2(2,2,2) collides in its first stage; Heun with Crank–Nicolson uses
     // the collision term of the start of the step.
