@@ -1,5 +1,5 @@
 //! A deterministic solver for rarefied gas flow. It solves a kinetic model equation where the gas is
-//! out of equilibrium and the Euler equations elsewhere, and is third order in time across the two.
+//! out of equilibrium and fluid equations elsewhere, and is third order in time across the two.
 //!
 //! ```
 //! use rarefy::{Scene, Simulation};

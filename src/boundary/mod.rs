@@ -15,7 +15,7 @@ pub use open::Inflow;
 pub(crate) use open::{Changeover, FarField, Outflow, Pressure, Vacuum};
 pub use profile::Profile;
 pub use walls::Diffuse;
-pub(crate) use walls::{BAD_ACCOMMODATION, MaxwellWall, Specular};
+pub(crate) use walls::{BAD_ACCOMMODATION, Specular, maxwell_wall};
 
 use glam::DVec2;
 

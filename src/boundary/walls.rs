@@ -3,28 +3,18 @@
 use glam::DVec2;
 
 use super::{BoundaryCondition, BoundaryKind, Face, KineticFace, Profile};
+use crate::physics::MaxwellWall;
 
 pub(crate) const BAD_ACCOMMODATION: &str = "its accommodation is not between 0 and 1";
 
-/// All that a Navier–Stokes cell needs to know of a wall.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct MaxwellWall {
-    pub accommodation: f64,
-    /// `R T`.
-    pub theta: f64,
-    pub velocity: DVec2,
-}
-
-impl MaxwellWall {
-    /// `None` if the condition is no wall, or says no more of itself than which molecules come in.
-    pub fn of(condition: &dyn BoundaryCondition, face: &Face) -> Option<Self> {
-        (condition.kind() == BoundaryKind::Wall).then_some(())?;
-        Some(Self {
-            accommodation: condition.wall_accommodation(face)?,
-            theta: face.gas.gas_constant() * condition.wall_temperature(face)?,
-            velocity: condition.wall_velocity(face),
-        })
-    }
+/// `None` if the condition is no wall, or says no more of itself than which molecules come in.
+pub(crate) fn maxwell_wall(condition: &dyn BoundaryCondition, face: &Face) -> Option<MaxwellWall> {
+    (condition.kind() == BoundaryKind::Wall).then_some(())?;
+    Some(MaxwellWall {
+        accommodation: condition.wall_accommodation(face)?,
+        theta: face.gas.gas_constant() * condition.wall_temperature(face)?,
+        velocity: condition.wall_velocity(face),
+    })
 }
 
 pub(crate) struct Specular;

@@ -1,6 +1,6 @@
 //! Every site's macroscopic state in grid order: the one thing that the two regimes share.
 //!
-//! It is a copy, published from the components after each stage, so that Euler stencils can run
+//! It is a copy, published from the components after each stage, so that fluid stencils can run
 //! along whole rows in vectors.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};

@@ -13,7 +13,7 @@ use super::Division;
 
 pub(crate) type Site = usize;
 
-/// Euler fluxes are computed for this many consecutive sites at a time.
+/// Fluid fluxes are computed for this many consecutive sites at a time.
 pub(crate) const BLOCK: usize = 128;
 
 /// One of a cell's four faces.

@@ -3,8 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use super::roe;
-use crate::boundary::MaxwellWall;
-use crate::physics::{Conserved, Gas, Slip, State, linearised};
+use crate::physics::{Conserved, Gas, MaxwellWall, Slip, State, linearised};
 
 /// A relative change of this size between cells is a layer or a front that they do not resolve.
 const ROUGH: f64 = 0.3;
@@ -19,7 +18,8 @@ pub(crate) struct Approach {
     /// The first two cells, and their widths. Without a second, the first stands for it.
     pub cells: [State; 2],
     pub widths: [f64; 2],
-    pub has_second: bool,
+    /// How many cells there are to draw on, up to three.
+    pub depth: usize,
     /// Whether the face has to be first order, to keep the gas positive.
     pub is_limited: bool,
 }
@@ -48,6 +48,10 @@ impl Approach {
     /// logarithms of density and pressure, which so stay positive, and exact under gravity.
     fn extrapolated(&self) -> [State; 2] {
         let [first, second] = self.cells;
+        // Between two such lines through the same two cells, nothing would damp sound.
+        if self.depth < 3 {
+            return [first; 2];
+        }
         let (density, pressure) =
             ((first.density / second.density).ln(), (first.pressure / second.pressure).ln());
         let velocity = first.velocity - second.velocity;
@@ -99,7 +103,7 @@ impl Approach {
         let (near, apart) = (0.5 * self.widths[0], 0.5 * (self.widths[0] + self.widths[1]));
         let (theta, rise) = (self.cells[0].theta(), (second - first) / apart);
         let kink = (rise - first / near) * apart / DVec2::splat(theta.sqrt()).extend(theta);
-        let bend = if self.has_second {
+        let bend = if self.depth > 1 {
             smoothness(kink.length_squared()) * near / (near + apart)
         } else {
             0.0

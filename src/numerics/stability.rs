@@ -42,7 +42,7 @@ impl Stability {
         Self { without_collisions, up_to }
     }
 
-    /// The largest stable Courant number without collisions, and so for the Euler equations.
+    /// The largest stable Courant number without collisions, and so for a fluid.
     pub fn collisionless_limit(&self) -> f64 {
         self.without_collisions
     }

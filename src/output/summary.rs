@@ -3,6 +3,7 @@
 use std::fmt;
 
 use rarefy::Simulation;
+use rarefy::scene::{Fluid, Mode};
 use serde::Serialize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -39,6 +40,8 @@ pub struct Summary {
     pub name: String,
     version: &'static str,
     pub mode: &'static str,
+    /// What fluid cells solve, unless all are kinetic.
+    pub fluid: Option<Fluid>,
     pub ending: Ending,
     pub error: Option<String>,
     steps: u64,
@@ -106,6 +109,8 @@ impl Summary {
             name: name.into(),
             version: env!("CARGO_PKG_VERSION"),
             mode: simulation.scene().mode().name(),
+            fluid: (simulation.scene().mode() != Mode::Kinetic)
+                .then_some(simulation.derived().fluid),
             ending,
             error: error.map(String::from),
             steps: simulation.clock().steps(),

@@ -26,7 +26,7 @@ pub(crate) use gas::{CollisionModel, PowerLaw};
 pub(crate) use linearised::Linearised;
 pub(crate) use moments::{Advanced, Moments};
 pub(crate) use quadrants::Sign;
-pub(crate) use slip::Slip;
+pub(crate) use slip::{MaxwellWall, Slip};
 pub use state::{Conserved, State};
 pub use velocity_grid::{Node, VelocityGrid};
 pub(crate) use viscous::{Departure, Gradients};

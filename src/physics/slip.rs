@@ -7,8 +7,10 @@
 //! ```
 //!
 //! Each coefficient goes linearly in the accommodation `a` from Maxwell's estimate, which is exact
-//! as `a` vanishes, to the model's own for a diffuse wall (Loyalka, Z. Naturforsch. 26a, 1971).
-//! Those are from Sharipov, J. Phys. Chem. Ref. Data 40, 2011.
+//! as `a` vanishes, to the model's own for a diffuse wall, after Loyalka. Those are the known values of
+//! Barichello, Siewert and Sharipov, and the tests hold them against the solver's kinetic cells.
+
+use glam::DVec2;
 
 use super::{CollisionModel, Gas};
 
@@ -19,6 +21,15 @@ const SLIP: [f64; 2] = [1.016_191, 0.002_181];
 const CREEP: [f64; 2] = [0.766_322, 0.017];
 /// For 2 and 3 velocity dimensions. The first is from this solver's own kinetic cells.
 const JUMP: [f64; 2] = [1.3829, 1.302_716];
+
+/// All that a Navier–Stokes cell needs to know of a wall.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MaxwellWall {
+    pub accommodation: f64,
+    /// `R T`.
+    pub theta: f64,
+    pub velocity: DVec2,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Slip {

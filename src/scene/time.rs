@@ -74,7 +74,7 @@ pub enum Scheme {
     /// Your own.
     #[non_exhaustive]
     Custom {
-        /// For transport and the Euler equations.
+        /// For transport and the fluid equations.
         explicit: Butcher,
         /// For collisions; diagonally implicit.
         implicit: Butcher,

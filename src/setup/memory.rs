@@ -5,12 +5,16 @@ use bevy_ecs::prelude::Resource;
 use crate::cells::Trial;
 use crate::error::{Error, Result, WHOLE_SCENE};
 use crate::numerics::history::MOST_COLUMNS;
+use crate::scene::Fluid;
 
 /// What any cell costs, with its share of the output. `cargo bench` measures it.
 pub(super) const CELL_BYTES: u64 = 500;
 
 /// Each of several ranks also keeps an index and a state for the whole grid, and the root its fields.
 const SHARED_CELL_BYTES: u64 = 150;
+
+/// Navier–Stokes adds its derivatives to that, and to the cells of a single process.
+const VISCOUS_CELL_BYTES: u64 = 80;
 
 /// The steady solver keeps its correction for every cell on every rank.
 const CORRECTION_CELL_BYTES: u64 = 5500;
@@ -30,21 +34,29 @@ pub(crate) struct Budget {
     work: Work,
     /// The gas cells of all ranks.
     whole_grid: u64,
+    is_viscous: bool,
 }
 
 impl Budget {
     pub(super) fn new(limit: u64, ranks: usize, distribution_len: usize, work: Work) -> Self {
         let distribution_bytes = (size_of::<f64>() * distribution_len + 128) as u64;
-        Self { limit, ranks: ranks as u64, distribution_bytes, work, whole_grid: 0 }
+        Self {
+            limit,
+            ranks: ranks as u64,
+            distribution_bytes,
+            work,
+            whole_grid: 0,
+            is_viscous: false,
+        }
     }
 
-    pub(super) fn for_grid(self, gas_cells: usize) -> Self {
-        Self { whole_grid: gas_cells as u64, ..self }
+    pub(super) fn for_grid(self, gas_cells: usize, fluid: Fluid) -> Self {
+        Self { whole_grid: gas_cells as u64, is_viscous: fluid == Fluid::NavierStokes, ..self }
     }
 
     /// For one process with this many cells, this many of them kinetic.
     pub fn bytes(&self, cells: usize, kinetic: usize) -> u64 {
-        self.shared_out(cells, kinetic) + self.correction(self.whole_grid)
+        self.shared_out(cells, kinetic) + self.unshared(self.whole_grid)
     }
 
     fn shared_out(&self, cells: usize, kinetic: usize) -> u64 {
@@ -63,8 +75,11 @@ impl Budget {
             + self.distribution_bytes * buffers
     }
 
-    fn correction(&self, cells: u64) -> u64 {
-        if matches!(self.work, Work::Steady) { CORRECTION_CELL_BYTES * cells } else { 0 }
+    fn unshared(&self, cells: u64) -> u64 {
+        let is_steady = matches!(self.work, Work::Steady);
+        (CORRECTION_CELL_BYTES * u64::from(is_steady)
+            + VISCOUS_CELL_BYTES * u64::from(self.is_viscous))
+            * cells
     }
 
     pub(super) fn admit_scene(&self, cells: usize, kinetic_share: f64) -> Result<()> {
@@ -73,7 +88,7 @@ impl Budget {
             WHOLE_SCENE,
             self.shared_out(cells, (kinetic_share * cells as f64) as usize) / self.ranks
                 + on_every_rank
-                + self.correction(cells as u64),
+                + self.unshared(cells as u64),
         )
     }
 

@@ -141,6 +141,7 @@ impl Problem {
         }
         if regimes.may_be_kinetic(&physics.gas) {
             fit::check_fit(&grid, &physics, &survey, &surfaces, &mut warnings)?;
+            velocities::warn_if_too_few(&grid, &survey, physics.velocities.shape(), &mut warnings);
         }
         let is_papers = fluid == Fluid::Euler
             && !matches!(
@@ -155,8 +156,9 @@ impl Problem {
         }
         let goal = Goal::new(scene, &grid, &physics.gas, &survey, inputs.uses_time)?;
         output::check(scene, &grid)?;
-        let budget =
-            context.budget(physics.velocities.distribution_len(), work).for_grid(survey.cells);
+        let budget = context
+            .budget(physics.velocities.distribution_len(), work)
+            .for_grid(survey.cells, fluid);
         budget.admit_scene(survey.cells, regimes.share_at_start())?;
         let derived = Derived::new(
             (&grid, &physics, &survey),

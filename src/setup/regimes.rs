@@ -5,7 +5,7 @@ use bevy_ecs::prelude::Resource;
 use super::rule::{Rule, require};
 use super::survey::Survey;
 use super::{Surfaces, Warnings};
-use crate::boundary::{BoundaryKind, MaxwellWall};
+use crate::boundary::{BoundaryKind, maxwell_wall};
 use crate::error::Result;
 use crate::geometry::{Cell, Grid};
 use crate::physics::Gas;
@@ -108,7 +108,7 @@ impl RegimePolicy {
             condition.kind() == BoundaryKind::Wall
                 && (fluid == Fluid::Euler
                     || gas.is_inviscid()
-                    || MaxwellWall::of(condition, &view).is_none())
+                    || maxwell_wall(condition, &view).is_none())
         });
         if let Some(face) = unfelt {
             let others = if fluid == Fluid::Euler { " and any other diffuse wall" } else { "" };

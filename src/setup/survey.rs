@@ -202,6 +202,11 @@ impl Survey {
         Ok(())
     }
 
+    /// How far a molecule flies in the longest collision time, over the length.
+    pub fn highest_knudsen(&self) -> f64 {
+        self.collision_time.max * self.reference.theta().sqrt() / self.length
+    }
+
     /// The share of the thermal speed, up to 1, that the body force gives the gas along a channel.
     pub fn pushed_mach(&self, gas: &Gas) -> f64 {
         let along = |axis: usize| {

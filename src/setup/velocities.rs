@@ -5,6 +5,7 @@ use std::fmt;
 use glam::DVec2;
 use serde::{Deserialize, Serialize};
 
+use super::Warnings;
 use super::rule::{Rule, require};
 use super::survey::Survey;
 use crate::error::{InputError, Result};
@@ -112,7 +113,7 @@ pub(super) fn choose(
                 .map_or(outlook.typical_theta, |temperature| gas.gas_constant() * temperature)
         };
         match *velocities {
-            Velocities::Auto => outlook.rule(survey, axis, grid.active[axis]),
+            Velocities::Auto => outlook.rule(survey, axis, grid),
             Velocities::Uniform { min, max, points } => {
                 AxisRule::Uniform { min: min.unwrap_or(-max), max, points }
             }
@@ -129,6 +130,38 @@ pub(super) fn choose(
         .checked(field)
     };
     Ok([rule(0)?, rule(1)?])
+}
+
+/// Gas that is pushed along an endless channel is carried by the molecules that take a collision time
+/// to cross it. So many half-range nodes across `axis` hold those, and the flow rate to 0.3%.
+fn points_for_channel(grid: &Grid, survey: &Survey, axis: usize) -> usize {
+    let is_channel =
+        survey.wall_gaps[axis].is_some() && grid.periodic[1 - axis] && !survey.solid[1 - axis];
+    let pushed = is_channel && survey.acceleration[1 - axis] > 0.0;
+    if pushed {
+        ((11.0 * survey.highest_knudsen().min(1e12).sqrt()) as usize).next_multiple_of(8)
+    } else {
+        0
+    }
+}
+
+pub(super) fn warn_if_too_few(
+    grid: &Grid,
+    survey: &Survey,
+    shape: (usize, usize),
+    warnings: &mut Warnings,
+) {
+    for (axis, points) in [shape.0, shape.1].into_iter().enumerate() {
+        let needed = points_for_channel(grid, survey, axis);
+        if needed > points + points / 4 + 8 {
+            warnings.add("channel", || {
+                format!(
+                    "the flow along an endless channel of gas this thin is carried by molecules that barely move across it, \
+                     which {points} velocity nodes miss; its flow rate needs about {needed} half-range nodes across, of at most {MOST_GAUSS_POINTS}"
+                )
+            });
+        }
+    }
 }
 
 /// What may become of the surveyed states as the gas collides with itself and expands.
@@ -166,17 +199,17 @@ impl Outlook {
                 * if survey.solid == [false; 2] { 2.0 } else { 0.5 };
         let coldest = survey.theta.min
             * (1.0 - 0.5 * excess * retreat / gas.gamma().sqrt()).max(0.45).powi(2);
-        let knudsen = survey.collision_time.max * survey.reference.theta().sqrt() / survey.length;
         Self {
             driven_speed,
             hottest,
             coldest,
             typical_theta: 0.5 * (survey.theta.min + survey.theta.max),
-            knudsen,
+            knudsen: survey.highest_knudsen(),
         }
     }
 
-    fn rule(&self, survey: &Survey, axis: usize, active: bool) -> AxisRule {
+    fn rule(&self, survey: &Survey, axis: usize, grid: &Grid) -> AxisRule {
+        let active = grid.active[axis];
         let (span, theta) = (survey.velocity[axis], self.typical_theta);
         let driven = if active { self.driven_speed } else { 0.0 };
         let (contrast, speed) =
@@ -187,7 +220,8 @@ impl Outlook {
             let points = [0.15, 1.5, 15.0].iter().filter(|&&bound| self.knudsen > bound).count()
                 * 8
                 + if mild { 16 } else { 24 };
-            return AxisRule::HalfRange { theta, points };
+            let for_channel = points_for_channel(grid, survey, axis).min(MOST_GAUSS_POINTS);
+            return AxisRule::HalfRange { theta, points: points.max(for_channel) };
         }
         // Gauss–Hermite nodes are too far apart for molecules that stream freely along the axis.
         if mild && (!active || self.knudsen < 0.01) {

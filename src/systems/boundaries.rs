@@ -31,7 +31,16 @@ pub(super) fn kinetic_faces(
     (slopes, contacts): (Option<Res<Slopes>>, Res<Contacts>),
     mut faces: Query<(&FaceNumber, &mut FaceDistributions, &mut FaceLoad)>,
 ) {
-    let (velocities, is_viscous) = (&physics.velocities, slopes.is_some());
+    let velocities = &physics.velocities;
+    let surroundings = Surroundings {
+        grid: &grid,
+        physics: &physics,
+        states: &states,
+        distributions: &distributions,
+        limited: &limited,
+        bends_at_walls: stepping.bends_at_walls,
+        is_viscous: slopes.is_some(),
+    };
     workers.each(
         &mut faces,
         2 * HEAVY,
@@ -41,6 +50,7 @@ pub(super) fn kinetic_faces(
             let is_limited = limited.cells.contains(&face.site);
             let contact =
                 contacts.0[number].as_ref().filter(|_| !distributions.index.is_kinetic(face.site));
+            // Beside a Navier–Stokes cell the profile goes on as that cell has it, slip and all.
             if let Some((contact, slopes)) = contact.zip(slopes.as_deref()) {
                 let departure = |site| slopes.departure(&physics.gas, site);
                 let second = grid.next(face.site, face.side.opposite());
@@ -53,64 +63,11 @@ pub(super) fn kinetic_faces(
                 );
             }
             if !is_limited || clock.pass == 0 {
-                let Scratch { workspace, spare: [spare, scratch, ..], .. } =
-                    &mut *scratches.0.mine();
-                let kind = condition.kind();
-                let bends = kind == BoundaryKind::Wall && stepping.bends_at_walls;
-                let (sites, closure) = approach(
-                    &grid,
-                    &physics.gas,
-                    face,
-                    bends.then_some(|site| {
-                        (is_viscous || distributions.index.is_kinetic(site))
-                            .then(|| states.get(site))
-                    }),
-                );
-                let cells @ [first, second, _] = if is_limited { [face.site; 3] } else { sites }
-                    .map(|site| distributions.at(site));
-                let closure = if is_limited { Closure::default() } else { closure };
-                if kind == BoundaryKind::Mirror {
-                    velocities.mirror(face.side.axis, first, ghost);
-                }
-                let mut interior = match kind {
-                    _ if is_limited || sites[1] == face.site => first,
-                    BoundaryKind::Outflow => first,
-                    BoundaryKind::Mirror => {
-                        let stencil = if face.side.high {
-                            [second, first, ghost, ghost]
-                        } else {
-                            [&**ghost, ghost, first, second]
-                        };
-                        let widths = grid.stencil_widths(face.site, face.side);
-                        transport::face_values(
-                            velocities,
-                            &Face { axis: face.side.axis, stencil, widths },
-                            1.0,
-                            spare,
-                        );
-                        &spare[..]
-                    }
-                    BoundaryKind::Wall | BoundaryKind::Open => {
-                        closure.extrapolate(velocities, cells, spare);
-                        &spare[..]
-                    }
-                };
-                if limited.held.contains(&face.site) {
-                    spare.fill(0.0);
-                    interior = spare;
-                }
-                let arrival = Arrival { side: face.side, interior, inside: states.get(face.site) };
+                let scratch = &mut *scratches.0.mine();
                 if let Some(cause) =
-                    arrival.meet(condition, &view, velocities, workspace, [values, scratch])
+                    surroundings.meet(face, (condition, &view), scratch, [values, ghost])
                 {
                     trouble.blame(number, cause);
-                }
-                match kind {
-                    BoundaryKind::Mirror => {}
-                    BoundaryKind::Outflow => ghost.copy_from_slice(values),
-                    BoundaryKind::Wall | BoundaryKind::Open => {
-                        closure.continue_through(velocities, [values, first, second], ghost)
-                    }
                 }
             }
             if distributions.index.is_kinetic(face.site) {
@@ -121,6 +78,86 @@ pub(super) fn kinetic_faces(
             }
         },
     );
+}
+
+/// All that the distributions at a boundary face are made from.
+struct Surroundings<'a> {
+    grid: &'a Grid,
+    physics: &'a Physics,
+    states: &'a States,
+    distributions: &'a Distributions<'a, 'a>,
+    limited: &'a Limited,
+    bends_at_walls: bool,
+    is_viscous: bool,
+}
+
+impl Surroundings<'_> {
+    /// Writes the face's `values` and its `ghost`. Returns the cause if the condition fails.
+    fn meet(
+        &self,
+        face: &BoundaryFace,
+        (condition, view): (&dyn BoundaryCondition, &boundary::Face),
+        scratch: &mut Scratch,
+        [values, ghost]: [&mut [f64]; 2],
+    ) -> Option<&'static str> {
+        let Self { grid, physics, states, distributions, limited, bends_at_walls, is_viscous } =
+            *self;
+        let (velocities, is_limited) = (&physics.velocities, limited.cells.contains(&face.site));
+        let Scratch { workspace, spare: [spare, scratch, ..], .. } = scratch;
+        let kind = condition.kind();
+        let bends = kind == BoundaryKind::Wall && bends_at_walls;
+        let (sites, closure) = approach(
+            grid,
+            &physics.gas,
+            face,
+            bends.then_some(|site| {
+                (is_viscous || distributions.index.is_kinetic(site)).then(|| states.get(site))
+            }),
+        );
+        let cells @ [first, second, _] =
+            if is_limited { [face.site; 3] } else { sites }.map(|site| distributions.at(site));
+        let closure = if is_limited { Closure::default() } else { closure };
+        if kind == BoundaryKind::Mirror {
+            velocities.mirror(face.side.axis, first, ghost);
+        }
+        let mut interior = match kind {
+            _ if is_limited || sites[1] == face.site => first,
+            BoundaryKind::Outflow => first,
+            BoundaryKind::Mirror => {
+                let stencil = if face.side.high {
+                    [second, first, ghost, ghost]
+                } else {
+                    [&*ghost, ghost, first, second]
+                };
+                let widths = grid.stencil_widths(face.site, face.side);
+                transport::face_values(
+                    velocities,
+                    &Face { axis: face.side.axis, stencil, widths },
+                    1.0,
+                    spare,
+                );
+                &spare[..]
+            }
+            BoundaryKind::Wall | BoundaryKind::Open => {
+                closure.extrapolate(velocities, cells, spare);
+                &spare[..]
+            }
+        };
+        if limited.held.contains(&face.site) {
+            spare.fill(0.0);
+            interior = spare;
+        }
+        let arrival = Arrival { side: face.side, interior, inside: states.get(face.site) };
+        let fault = arrival.meet(condition, view, velocities, workspace, [values, scratch]);
+        match kind {
+            BoundaryKind::Mirror => {}
+            BoundaryKind::Outflow => ghost.copy_from_slice(values),
+            BoundaryKind::Wall | BoundaryKind::Open => {
+                closure.continue_through(velocities, [values, first, second], ghost)
+            }
+        }
+        fault
+    }
 }
 
 /// The gas that comes up to a boundary face, on this `side` of its cell.

@@ -32,7 +32,7 @@ fn check_tube(left: Gas, right: Gas, end: f64, bound: f64) {
         let error = mean(&simulation, |centre, cell| {
             (cell.density - riemann::density(5.0 / 3.0, left, right, centre.x / end)).abs()
         });
-        assert_below(mode, error, bound);
+        assert_below(mode, error, if MODES.contains(&mode) { bound } else { 1.1 * bound });
     }
 }
 

@@ -51,7 +51,8 @@ fn a_rarefied_sod_tube_is_far_closer_to_kinetic_when_hybrid() {
 
 #[test]
 fn default_thresholds_follow_the_kinetic_answer_and_no_cell_flickers() {
-    let scene = with(&sod(), &[("gas.knudsen", "1e-3"), ("regimes", "Adaptive")]);
+    let scene =
+        with(&sod(), &[("gas.knudsen", "1e-3"), ("regimes", "Adaptive"), ("fluid", "Euler")]);
     let (mut hybrid, mut switches) = (start(&scene), [0; 150]);
     while !hybrid.is_finished() {
         let before = hybrid.fields();

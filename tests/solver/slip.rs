@@ -60,6 +60,13 @@ fn couette_fourier_and_poiseuille_flow_are_right_at_every_rarefaction() {
 }
 
 #[test]
+fn an_endless_channel_too_thin_for_the_velocities_says_so() {
+    let warnings =
+        |knudsen| start(&built_in("poiseuille", &[("gas.knudsen", knudsen)])).warnings().count();
+    assert_eq!(["70", "1e3"].map(warnings), [0, 1]);
+}
+
+#[test]
 fn ten_cells_of_dense_argon_give_newtons_shear_and_poiseuilles_parabola() {
     let plates = |pressure: f64, top: &str| {
         parse(&format!(
@@ -129,7 +136,7 @@ fn slip_and_jump_are_those_of_the_kinetic_equation_for_every_model_and_accommoda
 fn gas_creeps_along_a_wall_as_the_kinetic_equation_has_it() {
     for (model, share) in [("EsBgk", 1.0), ("Shakhov", 1.0), ("Bgk", 0.5)] {
         let scene = parse(&format!(
-            r#"(grid: (x: (0, 40), y: (0, 0.5), cells: (40, 8)), gas: Dimensionless(knudsen: 0.01), collisions: {model},
+            r#"(grid: (x: (0, 40), y: (0, 0.5), cells: (120, 8)), gas: Dimensionless(knudsen: 0.01), collisions: {model},
                 velocities: HalfRange(points: 12), initial: [(pressure: 1, temperature: 1)], solver: Steady(tolerance: 1e-5),
                 boundaries: (bottom: Specular, top: Diffuse(temperature: "1 + 0.01*cos(pi*x/20)", accommodation: {share})))"#
         ));
@@ -141,10 +148,10 @@ fn gas_creeps_along_a_wall_as_the_kinetic_equation_has_it() {
                 assert!(
                     simulation.statistics().kinetic_fraction < 1.0 || regimes[0].1 == "Kinetic"
                 );
-                fields[(0, 0)].pressure - fields[(20, 0)].pressure
+                fields[(0, 0)].pressure - fields[(60, 0)].pressure
             });
-        // The Knudsen layer carries less than the creep, by a few free paths over the gap.
-        assert_close(&format!("slip walls, {model}"), fluid, 1.025 * kinetic, 0.015);
+        // Slip walls overlook that the Knudsen layer itself creeps less.
+        assert_close(&format!("slip walls, {model}"), fluid, kinetic, 0.03);
         assert_close(&format!("hybrid, {model}"), hybrid, kinetic, 0.03);
     }
 }

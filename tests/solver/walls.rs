@@ -107,8 +107,9 @@ fn gas_at_the_walls_temperature_stays_at_rest_and_presses_evenly_on_any_shape() 
 }
 
 #[test]
-fn cells_at_diffuse_walls_are_kinetic_and_the_rest_need_not_be() {
-    let fields = run(&box_with_a_body("Circle(center: (5e-4, 5e-4), radius: 1e-4)")).fields();
+fn beside_euler_cells_those_at_diffuse_walls_are_kinetic() {
+    let scene = box_with_a_body("Circle(center: (5e-4, 5e-4), radius: 1e-4)");
+    let fields = run(&with(&scene, &[("fluid", "Euler")])).fields();
     assert_eq!(
         [(0, 9), (1, 9), (9, 0), (9, 19)].map(|cell| fields[cell].regime),
         [Regime::Kinetic, Regime::Fluid, Regime::Kinetic, Regime::Fluid]

@@ -4,7 +4,7 @@ use bevy_ecs::prelude::*;
 use glam::DVec2;
 
 use super::Slopes;
-use crate::boundary::{BAD_ACCOMMODATION, BoundaryKind, MaxwellWall, UNPHYSICAL};
+use crate::boundary::{BAD_ACCOMMODATION, BoundaryKind, UNPHYSICAL, maxwell_wall};
 use crate::cells::{Partition, Physics, States};
 use crate::geometry::{BoundaryFace, Grid, Side, Site};
 use crate::numerics::contact::{Approach, Contact};
@@ -43,7 +43,9 @@ impl Edges<'_> {
             widths: grid
                 .site_widths(axis)
                 .map_or([grid.widths(axis)[0]; 2], |widths| sites.map(|site| widths[site])),
-            has_second: second.is_some(),
+            depth: second.map_or(1, |site| {
+                2 + usize::from(grid.is_gas(grid.next(site, face.side.opposite())))
+            }),
             is_limited,
         }
     }
@@ -59,7 +61,7 @@ impl Edges<'_> {
             let contact = approach.opening(self.gas, |inside| condition.outside(&view, inside));
             return contact.map(Some).ok_or(UNPHYSICAL);
         }
-        let Some(wall) = MaxwellWall::of(condition, &view) else { return Ok(None) };
+        let Some(wall) = maxwell_wall(condition, &view) else { return Ok(None) };
         if !(0.0..=1.0).contains(&wall.accommodation) {
             return Err(BAD_ACCOMMODATION);
         }

@@ -3,7 +3,7 @@
 use bevy_ecs::prelude::*;
 use glam::DVec2;
 
-use crate::boundary::{BoundaryKind, MaxwellWall};
+use crate::boundary::{BoundaryKind, maxwell_wall};
 use crate::cells::Physics;
 use crate::geometry::{BoundaryFace, Grid, Site};
 use crate::scene::Fluid;
@@ -102,7 +102,7 @@ pub(crate) fn survey_boundaries(world: &mut World) {
     let pins = |face: &&BoundaryFace| {
         let (condition, view) =
             world.resource::<Surfaces>().at(face, gas, world.resource::<Clock>().time());
-        condition.needs_kinetic() && !(may_slip && MaxwellWall::of(condition, &view).is_some())
+        condition.needs_kinetic() && !(may_slip && maxwell_wall(condition, &view).is_some())
     };
     let faces = world.resource::<Grid>().faces.iter().filter(|_| policy.may_be_kinetic(gas));
     let mut sites: Vec<Site> = faces.filter(pins).map(|face| face.site).collect();

@@ -7,12 +7,11 @@ use glam::{DMat4, DVec2, DVec4};
 
 use super::operator::Response;
 use super::{Overview, evaluate};
-use crate::boundary::MaxwellWall;
 use crate::cells::{CellIndex, FluidState, KineticState, Partition, Physics, Source, States};
 use crate::geometry::{BoundaryFace, Cell, Grid, Site};
 use crate::numerics::contact::Approach;
 use crate::physics::linearised::{NUDGE, differentiate, exchange};
-use crate::physics::{Conserved, Moments, State};
+use crate::physics::{Conserved, MaxwellWall, Moments, State};
 use crate::ranks::Ranks;
 use crate::setup::Surfaces;
 use crate::systems::boundaries::Arrival;
@@ -65,7 +64,7 @@ fn meeting(world: &World, face: &BoundaryFace, changes: [DVec4; 2], time: f64) -
     }
     let ((condition, view), first) = (edges.surfaces.at(face, edges.gas, time), approach.cells[0]);
     let mirror = MaxwellWall { accommodation: 0.0, theta: first.theta(), velocity: DVec2::ZERO };
-    let alone = Approach { cells: [first; 2], has_second: false, ..approach };
+    let alone = Approach { cells: [first; 2], depth: 1, ..approach };
     (alone.wall(edges.gas, mirror, DVec2::ZERO).flux.to_vector(), condition.outside(&view, &first))
 }
 
