@@ -128,11 +128,15 @@ pub(crate) fn install(world: &mut World, is_steady: bool) {
 
     // For the stress and heat flux that fluid cells report.
     let conclude = (exchange::states, fluid::ghosts::fill).chain().run_if(viscous());
+    let resolution = fluid::resolution::check.run_if(viscous());
     if is_steady {
         // A step is one iteration, and its one stage only finds the rates.
         step.add_systems((
             slots::own(Stp::RegimeSwitch, (steady::regimes::hold, switch::switch_regimes).chain()),
-            slots::own(Stp::Stages, (steady::iterate, conclude).chain()),
+            slots::own(
+                Stp::Stages,
+                (steady::iterate, conclude, resolution.run_if(steady::is_solved)).chain(),
+            ),
         ));
         stage.add_systems(slots::own(Stg::StageUpdate, transport.run_if(moving())));
         world.add_schedule(steady::schedule());
@@ -145,7 +149,13 @@ pub(crate) fn install(world: &mut World, is_steady: bool) {
             ),
             slots::own(
                 Stp::Stages,
-                (stages::run, conclude, steadiness::check.run_if(healthy)).chain(),
+                (
+                    stages::run,
+                    conclude,
+                    steadiness::check.run_if(healthy),
+                    resolution.run_if(steadiness::has_finished),
+                )
+                    .chain(),
             ),
         ));
         stage.add_systems((

@@ -115,3 +115,14 @@ pub(super) fn check(world: &mut World, cells: &mut QueryState<EntityRef, With<Ce
     world.insert_resource(watch);
     world.insert_batch(current.into_iter().map(|cell| (cell.entity, Settled(cell.now))));
 }
+
+/// Whether a march has just reached its end or its steady state.
+pub(super) fn has_finished(
+    clock: Res<Clock>,
+    stepping: Res<Stepping>,
+    steadiness: Res<Steadiness>,
+) -> bool {
+    let is_at_end = Stepping::has_reached(clock.time(), stepping.end)
+        && Stepping::has_reached(stepping.end, clock.time());
+    is_at_end || stepping.steady.is_some_and(|tolerance| steadiness.is_within(tolerance))
+}

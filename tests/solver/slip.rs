@@ -221,3 +221,14 @@ fn the_automatic_step_is_stable_in_narrow_gaps_of_fluid_cells() {
         }
     }
 }
+
+#[test]
+fn a_boundary_layer_that_is_thinner_than_its_cells_draws_a_warning() {
+    // It grows from a third of a cell to three.
+    let warns = |end| {
+        run(&gap(3e4, &[("time", end)]))
+            .warnings()
+            .any(|warning| warning.contains("boundary layer on"))
+    };
+    assert_eq!(["(end: 10)", "(end: 1000)"].map(warns), [true, false]);
+}

@@ -61,3 +61,7 @@ pub(super) fn schedule() -> Schedule {
 pub(super) fn iterate(world: &mut World) {
     world.run_schedule(Iteration);
 }
+
+pub(super) fn is_solved(verdict: Res<Verdict>) -> bool {
+    verdict.is_steady
+}
