@@ -1,8 +1,42 @@
-//! The units that other programs write, and their size in SI.
+//! The units that people and other programs write, and their size in SI.
+
+/// What a unit measures.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Number,
+    Length,
+    Time,
+    Speed,
+    Acceleration,
+    Temperature,
+    Pressure,
+    Density,
+    Viscosity,
+}
+
+impl Kind {
+    /// Its name with an article, and its usual units.
+    pub fn describe(self) -> (&'static str, &'static [&'static str]) {
+        match self {
+            Self::Number => ("a plain number", &[]),
+            Self::Length => ("a length", &["m", "cm", "mm", "um", "nm", "km", "in", "ft"]),
+            Self::Time => ("a time", &["s", "ms", "us", "ns", "min", "h"]),
+            Self::Speed => ("a speed", &["m/s", "mm/s", "km/s", "km/h"]),
+            Self::Acceleration => ("an acceleration", &["m/s2"]),
+            Self::Temperature => ("a temperature", &["K", "degC", "degF"]),
+            Self::Pressure => (
+                "a pressure",
+                &["Pa", "mbar", "Torr", "mTorr", "hPa", "kPa", "MPa", "bar", "atm", "psi"],
+            ),
+            Self::Density => ("a density", &["kg/m3", "g/m3", "g/cm3"]),
+            Self::Viscosity => ("a viscosity", &["Pa s", "mPa s", "uPa s"]),
+        }
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Unit {
-    pub is_length: bool,
+    pub kind: Kind,
     size: f64,
     /// Where its zero lies.
     origin: f64,
@@ -16,33 +50,74 @@ impl Unit {
     pub fn parse(text: &str) -> Option<Unit> {
         let spelling = plain(text);
         if let Some(size) = length(&spelling) {
-            return Some(Unit { is_length: true, size, origin: 0.0 });
+            return Some(Unit::of(Kind::Length, size));
         }
-        let scaled = |size| Unit { is_length: false, size, origin: 0.0 };
-        let per_time =
-            ["/s", "/s2", "s-1", "s-2"].iter().find_map(|end| spelling.strip_suffix(end));
+        let per_time = [
+            ("/s", Kind::Speed),
+            ("/s2", Kind::Acceleration),
+            ("s-1", Kind::Speed),
+            ("s-2", Kind::Acceleration),
+        ]
+        .into_iter()
+        .find_map(|(end, kind)| Some(Unit::of(kind, length(spelling.strip_suffix(end)?)?)));
+        let degrees = |size, origin| Unit { kind: Kind::Temperature, size, origin };
+        let (pascals, density) =
+            (|size| Unit::of(Kind::Pressure, size), |size| Unit::of(Kind::Density, size));
         Some(match spelling.as_str() {
-            "" | "-" | "1" | "k" | "kelvin" | "pa" | "pascal" | "n/m2" | "kg/m3" | "kgm-3" => {
-                scaled(1.0)
-            }
+            "" | "-" | "1" => Unit::of(Kind::Number, 1.0),
+            "k" | "kelvin" => degrees(1.0, 0.0),
             "c" | "f" if !text.contains(['C', 'F']) => return None,
-            "c" | "degc" | "°c" | "℃" | "celsius" => Unit { origin: 273.15, ..scaled(1.0) },
-            "f" | "degf" | "°f" | "fahrenheit" => {
-                Unit { origin: 459.67 / 1.8, ..scaled(1.0 / 1.8) }
-            }
-            "degr" | "°r" | "rankine" => scaled(1.0 / 1.8),
-            "mpa" if text.contains("mPa") => scaled(1e-3),
-            "mpa" if text.contains("MPa") => scaled(1e6),
-            "hpa" | "mbar" => scaled(1e2),
-            "kpa" | "g/cm3" | "gcm-3" => scaled(1e3),
-            "bar" => scaled(1e5),
-            "atm" => scaled(ATMOSPHERE),
-            "torr" => scaled(ATMOSPHERE / 760.0),
-            "mtorr" => scaled(ATMOSPHERE / 760e3),
-            "psi" | "psia" => scaled(6_894.757_293_168),
-            "g/m3" => scaled(1e-3),
-            _ => scaled(length(per_time?)?),
+            "c" | "degc" | "°c" | "℃" | "celsius" => degrees(1.0, 273.15),
+            "f" | "degf" | "°f" | "fahrenheit" => degrees(1.0 / 1.8, 459.67 / 1.8),
+            "degr" | "°r" | "rankine" => degrees(1.0 / 1.8, 0.0),
+            "pa" | "pascal" | "n/m2" => pascals(1.0),
+            "mpa" if text.contains("mPa") => pascals(1e-3),
+            "mpa" if text.contains("MPa") => pascals(1e6),
+            "hpa" | "mbar" => pascals(1e2),
+            "kpa" => pascals(1e3),
+            "bar" => pascals(1e5),
+            "atm" => pascals(ATMOSPHERE),
+            "torr" => pascals(ATMOSPHERE / 760.0),
+            "mtorr" => pascals(ATMOSPHERE / 760e3),
+            "psi" | "psia" => pascals(6_894.757_293_168),
+            "kg/m3" | "kgm-3" => density(1.0),
+            "g/cm3" | "gcm-3" => density(1e3),
+            "g/m3" => density(1e-3),
+            _ => per_time?,
         })
+    }
+
+    /// Also those that no table holds, and that would pass for the names of columns there.
+    pub fn parse_in_scene(text: &str) -> Option<Unit> {
+        let (kind, size) = match plain(text).as_str() {
+            "s" => (Kind::Time, 1.0),
+            "ms" => (Kind::Time, 1e-3),
+            "us" => (Kind::Time, 1e-6),
+            "ns" => (Kind::Time, 1e-9),
+            "min" => (Kind::Time, 60.0),
+            "h" => (Kind::Time, 3600.0),
+            "km/h" => (Kind::Speed, 1.0 / 3.6),
+            "ubar" => (Kind::Pressure, 0.1),
+            "upa" => (Kind::Pressure, 1e-6),
+            "pas" => (Kind::Viscosity, 1.0),
+            "mpas" => (Kind::Viscosity, 1e-3),
+            "upas" => (Kind::Viscosity, 1e-6),
+            _ => return Self::parse(text),
+        };
+        Some(Unit::of(kind, size))
+    }
+
+    fn of(kind: Kind, size: f64) -> Unit {
+        Unit { kind, size, origin: 0.0 }
+    }
+
+    pub fn is_length(self) -> bool {
+        self.kind == Kind::Length
+    }
+
+    /// Whether its zero is not that of SI, so that it can be neither added nor scaled.
+    pub fn is_shifted(self) -> bool {
+        self.origin != 0.0
     }
 
     pub fn is_si(self) -> bool {

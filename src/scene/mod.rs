@@ -11,6 +11,7 @@ mod grid;
 mod obstacles;
 mod origin;
 mod output;
+mod quantities;
 mod regimes;
 mod solver;
 mod source;
@@ -45,6 +46,9 @@ pub struct Scene {
     /// A title for reports.
     #[serde(default)]
     pub name: String,
+    /// Those of the text, which are worked into the other fields.
+    #[serde(default, skip_serializing)]
+    parameters: (),
     /// The domain and its cells.
     pub grid: Grid,
     /// The gas.
@@ -98,6 +102,7 @@ impl Scene {
         Self {
             version: VERSION,
             name: String::new(),
+            parameters: (),
             grid,
             gas,
             collisions: Collisions::default(),

@@ -62,6 +62,20 @@ impl Origin {
     }
 
     pub fn set(&mut self, path: &str, value: &str) -> Result<(), String> {
+        if let Some(name) = path.trim().strip_prefix("parameters.")
+            && input::locate(&self.text, path).is_none()
+        {
+            let scalars = input::scalars(&self.text);
+            let known: Vec<&str> =
+                scalars.iter().filter_map(|(path, _)| path.strip_prefix("parameters.")).collect();
+            return Err(format!(
+                "the scene's text has no parameter `{name}`; it has [{}]",
+                known.join(", ")
+            ));
+        }
+        // A shell takes away the quotes that it needs.
+        let quoted = format!("{:?}", value.trim());
+        let value = if input::is_quantity(value.trim()) { &quoted } else { value };
         let mut spliced = input::splice(&self.text, path, value);
         // The field may belong to a variant that is there only by default.
         if let Some((head, _)) = path.split_once('.')

@@ -6,8 +6,9 @@ use ron::error::{Position, SpannedError};
 use ron::extensions::Extensions;
 use serde::de::DeserializeOwned;
 
+use super::quantities;
 use crate::error::InputError;
-use crate::input;
+use crate::input::{self, Rewrite};
 
 /// The newest scene format that this release reads, and the one that it writes.
 pub(super) const VERSION: u32 = 1;
@@ -26,24 +27,22 @@ pub(super) fn options() -> ron::Options {
 }
 
 /// What is wrong with a text, and the bytes at fault.
-type Fault = (Box<InputError>, Range<usize>);
+pub(super) type Fault = (Box<InputError>, Range<usize>);
 
 pub(super) fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Fault> {
-    const BRACKETS: &str = "()";
-    let bare_end = |(field, variant)| {
-        let span = input::locate_before_fault(text, field)?;
-        (&text[span.clone()] == variant).then_some(span.end)
-    };
-    let mut ends: Vec<usize> = BARE_VARIANTS.into_iter().filter_map(bare_end).collect();
-    ends.sort_unstable();
-    let mut strict = text.to_owned();
-    ends.iter().rev().for_each(|&end| strict.insert_str(end, BRACKETS));
+    let mut rewrite = Rewrite::default();
+    for (field, variant) in BARE_VARIANTS {
+        if let Some(span) =
+            input::locate_before_fault(text, field).filter(|span| &text[span.clone()] == variant)
+        {
+            rewrite.replace(span.end..span.end, "()".into());
+        }
+    }
+    quantities::work_out(text, &mut rewrite)?;
+    let strict = rewrite.apply(text);
     options().from_str(&strict).map_err(|error| {
         let (error, span) = describe(&strict, &error);
-        let as_written = |offset: usize| {
-            ends.iter().fold(offset, |at, &end| at - at.saturating_sub(end).min(BRACKETS.len()))
-        };
-        (error, as_written(span.start)..as_written(span.end))
+        (error, rewrite.source(span))
     })
 }
 
@@ -80,13 +79,12 @@ fn describe(text: &str, error: &SpannedError) -> Fault {
         }
         Ron::ExpectedFloat => say(
             "expected a number",
-            "write it as 0.5 or 1e-3, without a unit; \
-             where a formula is allowed, it goes in double quotes",
+            "write it as 0.5 or 1e-3; with a unit, or as a formula, it goes in double quotes",
         ),
         Ron::ExpectedComma | Ron::ExpectedStructLikeEnd => say(
             "expected a comma or a closing bracket",
             "check for a missing comma, a decimal comma, a fraction where a whole number \
-             belongs, or a formula without its double quotes",
+             belongs, or a unit or a formula without its double quotes",
         ),
         Ron::ExpectedIdentifier | Ron::InvalidIdentifier(_) | Ron::SuggestRawIdentifier(_) => say(
             "expected a name",
@@ -98,6 +96,10 @@ fn describe(text: &str, error: &SpannedError) -> Fault {
         Ron::ExpectedStructLike | Ron::ExpectedNamedStructLike(_) => say(
             "expected `(`",
             "a pair is `(2, 0)`, and a choice lists its values, as in `Diffuse(temperature: 300)`",
+        ),
+        Ron::ExpectedUnit if field.starts_with("parameters") => say(
+            "expected names and their values",
+            "write them as `parameters: (gap: \"2 mm\", ratio: 3)`",
         ),
         Ron::ExpectedArray => say("expected `[`", "this is a list, even if it has one entry"),
         Ron::IntegerOutOfBounds | Ron::ExpectedInteger => {

@@ -80,7 +80,9 @@ pub(crate) fn install(world: &mut World, is_steady: bool) {
         balance::rebalance.run_if(healthy),
         exchange::states,
         fluid::ghosts::fill,
-        fluid::slopes::compute.run_if(viscous()),
+        (fluid::slopes::forget, fluid::slopes::compute, fluid::slopes::keep)
+            .chain()
+            .run_if(viscous()),
     );
     step.add_systems((
         slots::own(Stp::Prepare, prepare.chain()),

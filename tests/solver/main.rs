@@ -11,6 +11,7 @@ mod graded;
 mod hard_flows;
 mod orders;
 mod paper;
+mod quantities;
 mod random_scenes;
 mod riemann;
 mod scenes;

@@ -56,7 +56,7 @@ pub fn tokenize(text: &str) -> Result<Vec<Token<'_>>, FormulaError> {
     Ok(tokens)
 }
 
-fn number_length(text: &str) -> usize {
+pub(super) fn number_length(text: &str) -> usize {
     let bytes = text.as_bytes();
     let mantissa = bytes.iter().take_while(|&&b| b.is_ascii_digit() || b == b'.').count();
     let exponent = match bytes[mantissa..] {

@@ -1,5 +1,6 @@
 //! Formulas in `x`, `y` and `t`, such as `1 + 0.1*exp(-y^2)` or `0 < x < 1 and y > 0`.
 
+mod constants;
 mod error;
 mod lexer;
 mod parser;
@@ -7,6 +8,7 @@ mod program;
 #[cfg(test)]
 mod tests;
 
+pub use constants::{Quantity, Setting, is_free_name, is_quantity, resolve};
 use error::FormulaError;
 use program::Program;
 

@@ -77,6 +77,10 @@ pub fn compile(text: &str) -> Result<Program, FormulaError> {
     }
 }
 
+pub fn is_built_in(name: &str) -> bool {
+    look_up(&VALUES, name).or(look_up(&FUNCTIONS, name)).is_some()
+}
+
 fn look_up<T: Copy>(table: &[(&str, T)], name: &str) -> Option<T> {
     table.iter().find(|entry| entry.0 == name).map(|entry| entry.1)
 }

@@ -9,7 +9,7 @@ mod tests;
 
 use std::ops::Range;
 
-use scanner::{Node, scan};
+use scanner::{Node, Shape, scan};
 pub use splice::splice;
 
 /// The bytes of the value at a path such as `gas.knudsen` or `initial[1].density`.
@@ -48,6 +48,26 @@ pub fn path_at(text: &str, offset: usize) -> Option<String> {
         node = &entry.value;
     }
     (!parts.is_empty()).then(|| parts.join("."))
+}
+
+/// The path and the bytes of every number and string, in order, as far as the text is well formed.
+pub fn scalars(text: &str) -> Vec<(String, Range<usize>)> {
+    fn collect(node: &Node, path: String, found: &mut Vec<(String, Range<usize>)>) {
+        for (index, entry) in node.entries().iter().enumerate() {
+            let part = entry.key.map_or_else(|| index.to_string(), str::to_string);
+            collect(
+                &entry.value,
+                if path.is_empty() { part } else { format!("{path}.{part}") },
+                found,
+            );
+        }
+        if matches!(node.shape, Shape::Scalar) {
+            found.push((path, node.span.clone()));
+        }
+    }
+    let mut found = Vec::new();
+    collect(&scan(text).root, String::new(), &mut found);
+    found
 }
 
 /// The names and indices of a path, or None if it is malformed.

@@ -90,7 +90,7 @@ impl Heading {
         let (rest, last) = self.full_name.rsplit_once(['_', '/'])?;
         // `x_in` is as often at an inlet as in inches.
         let is_plain = last != "in" || self.full_name.contains('/');
-        (is_plain && Unit::parse(last)?.is_length)
+        (is_plain && Unit::parse(last)?.is_length())
             .then(|| (rest.trim_end_matches(['_', '/']).trim_end_matches("_in"), last))
     }
 

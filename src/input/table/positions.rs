@@ -74,7 +74,7 @@ impl Table {
     fn coordinates(&self, column: &Column, doubts: &mut Vec<String>) -> Result<Vec<f64>, String> {
         let unit = Unit::parse(column.heading.unit_as_position().unwrap_or_default());
         let values =
-            self.numbers(column, unit.filter(|unit| unit.is_length || unit.is_si()), doubts)?;
+            self.numbers(column, unit.filter(|unit| unit.is_length() || unit.is_si()), doubts)?;
         match values.iter().position(|value| value.abs() > MAX_COORDINATE) {
             None => Ok(values),
             Some(row) => Err(format!(
@@ -114,7 +114,8 @@ impl Table {
             if heading.likely_axis().is_some() {
                 return Err(question);
             }
-            if heading.unit_as_position().and_then(Unit::parse).is_some_and(|unit| unit.is_length) {
+            if heading.unit_as_position().and_then(Unit::parse).is_some_and(|unit| unit.is_length())
+            {
                 doubts.push(question);
             }
         }

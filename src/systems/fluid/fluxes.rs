@@ -124,13 +124,16 @@ impl<'a> Kernel<'a> {
     /// The faces across `axis` in the slots from `first` on.
     fn consecutive(&mut self, axis: usize, first: usize, fluxes: &mut [Conserved]) {
         let stride = self.grid.stride[axis];
-        let starts = [first - stride, first, first + stride, first + 2 * stride];
-        let from = |columns: [&'a [f64]; 5], start: Site| columns.map(|column| &column[start..]);
-        let stencil = &starts.map(|start| from(self.states.across(axis), start));
-        let widths = self.grid.site_widths(axis).map(|widths| starts.map(|start| &widths[start..]));
-        let traits = self
-            .slopes
-            .map(|slopes| [starts[1], starts[2]].map(|start| from(slopes.across(axis), start)));
+
+        let (cells, [a, b, c, d]) =
+            (self.states.across(axis), [first - stride, first, first + stride, first + 2 * stride]);
+        let stencil = &[from(cells, a), from(cells, b), from(cells, c), from(cells, d)];
+        let widths = self
+            .grid
+            .site_widths(axis)
+            .map(|widths| [&widths[a..], &widths[b..], &widths[c..], &widths[d..]]);
+        let traits =
+            self.slopes.map(|slopes| [from(slopes.across(axis), b), from(slopes.across(axis), c)]);
         self.run(Faces { axis, stencil, widths }, traits, fluxes);
     }
 
@@ -178,6 +181,11 @@ impl<'a> Kernel<'a> {
         };
         contact.flux_up(&self.physics.gas, face.side.axis, face.side.sign(), [along(0), along(1)])
     }
+}
+
+#[inline(always)]
+fn from([a, b, c, d, e]: [&[f64]; 5], start: Site) -> [&[f64]; 5] {
+    [&a[start..], &b[start..], &c[start..], &d[start..], &e[start..]]
 }
 
 fn slices<const N: usize>(runs: &[[f64; MOST_LANES]; N]) -> [&[f64]; N] {

@@ -5,12 +5,14 @@
 use bevy_ecs::prelude::*;
 use glam::DVec2;
 
+use crate::cells::lifecycle::Blueprint;
 use crate::cells::{Partition, Physics, States};
 use crate::geometry::{BLOCK, Grid, Site};
 use crate::numerics::roe;
 use crate::numerics::viscous_flux::Traits;
 use crate::physics::{Departure, Gas, Gradients};
 use crate::simd::{Isa, Vector, vectorized};
+use crate::systems::OutsideWrites;
 use crate::workers::{Columns, Workers};
 
 /// Per site: `du/dx`, `du/dy`, `dv/dx`, `dv/dy`, the two derivatives of `theta`, and the last three of
@@ -21,6 +23,8 @@ pub(crate) struct Slopes {
     /// The cells with a neighbour that is not one stride away, in ascending order.
     irregular: Vec<Site>,
     pub is_steady: bool,
+    /// Whether they were found for the start of a step, whose first stage has yet to use them.
+    is_prepared: bool,
 }
 
 impl Slopes {
@@ -30,7 +34,7 @@ impl Slopes {
         let irregular =
             grid.gas_sites(grid.sites()).filter(|&site| grid.around(site) != regular(grid, site));
         let columns = std::array::from_fn(|_| vec![0.0; grid.site_count()]);
-        Self { columns, irregular: irregular.collect(), is_steady }
+        Self { columns, irregular: irregular.collect(), is_steady, is_prepared: false }
     }
 
     #[inline]
@@ -208,7 +212,8 @@ fn run_of(column: &[f64], from: Site) -> &[f64; BLOCK] {
 
 #[inline(always)]
 fn runs(columns: [&[f64]; 5], from: Site) -> [&[f64; BLOCK]; 5] {
-    columns.map(|column| run_of(column, from))
+    let [a, b, c, d, e] = columns;
+    [run_of(a, from), run_of(b, from), run_of(c, from), run_of(d, from), run_of(e, from)]
 }
 
 #[inline(always)]
@@ -220,13 +225,30 @@ fn load<I: Isa, const N: usize>(isa: I, runs: &[&[f64; BLOCK]; N], k: usize) -> 
     values
 }
 
+/// For a step that stopped before its stages.
+pub(in crate::systems) fn forget(mut slopes: ResMut<Slopes>) {
+    slopes.is_prepared = false;
+}
+
+/// The first stage can keep those of the start of the step, unless a user's system may come between.
+pub(in crate::systems) fn keep(
+    blueprint: Res<Blueprint>,
+    outside: Option<Res<OutsideWrites>>,
+    mut slopes: ResMut<Slopes>,
+) {
+    slopes.is_prepared = !blueprint.sources && outside.is_none();
+}
+
 /// For this rank's cells, once their ghosts are current.
 pub(in crate::systems) fn compute(
     (grid, physics, states): (Res<Grid>, Res<Physics>, Res<States>),
     (partition, workers): (Res<Partition>, Res<Workers>),
     mut slopes: ResMut<Slopes>,
 ) {
-    let Slopes { columns, irregular, is_steady } = &mut *slopes;
+    if std::mem::take(&mut slopes.is_prepared) {
+        return;
+    }
+    let Slopes { columns, irregular, is_steady, .. } = &mut *slopes;
     let pass =
         Pass { grid: &grid, gas: &physics.gas, states: states.across(0), is_steady: *is_steady };
     let (own, range) =
