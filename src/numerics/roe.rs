@@ -71,14 +71,8 @@ pub(crate) fn acoustic_share<V: Vector>(mach_squared: V) -> V {
     mach_squared.smaller(mach_squared.constant(1.0))
 }
 
-/// The speed `s` of a steady solve before it is capped, across a cell whose gas is replaced and
-/// diffuses at these rates.
-#[inline(always)]
-pub(crate) fn renewal_speed<V: Vector>(width: V, rate: V) -> V {
-    width * rate * 2.0
-}
-
-/// The two parts of that rate in a cell of this size: by flow or the pressure's push, and by viscosity.
+/// How fast the momentum in a cell of this size is renewed: by flow or the pressure's push, and by
+/// viscosity. Their sum times its width is the speed `s` of a steady solve.
 #[inline(always)]
 pub(crate) fn renewal_rates<V: Vector>(speeds: [V; 2], diffusivity: V, per_size: [V; 2]) -> [V; 2] {
     let [x, y] = per_size;

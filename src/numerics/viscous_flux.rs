@@ -6,7 +6,7 @@
 
 use super::cweno::{self, Slopes};
 use super::euler_flux::{Faces, MOST_FACES, cut};
-use super::roe::{self, Point, Upwinding};
+use super::roe::{Point, Upwinding};
 use crate::physics::{Conserved, Gas};
 use crate::simd::{Isa, Simd, Vector, vectorized};
 
@@ -14,7 +14,7 @@ use crate::simd::{Isa, Simd, Vector, vectorized};
 const LEAST_SHARE: f64 = 0.1;
 
 /// Of a run of cells: the derivatives along the face of the velocities across and along it, the
-/// viscosity, the [`shock_share`](roe::shock_share), and the sum of the [`renewal_rates`](roe::renewal_rates).
+/// viscosity, the [`shock_share`](super::roe::shock_share), and the sum of the [`renewal_rates`](super::roe::renewal_rates).
 pub(crate) type Traits<'a> = [&'a [f64]; 5];
 
 /// What the flux needs besides the [`Faces`].
@@ -142,8 +142,7 @@ fn join<I: Isa>(
         let per_sound = one / sound;
         let per_renewal = if is_steady {
             let rates = pair!(of_low, of_high, 4);
-            (one / roe::renewal_speed(gap, (rates.0 + rates.1) * 0.5).larger(sound * 1e-6))
-                .larger(per_sound)
+            (one / (gap * (rates.0 + rates.1) * 0.5).larger(sound * 1e-6)).larger(per_sound)
         } else {
             per_sound
         };

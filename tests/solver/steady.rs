@@ -187,10 +187,10 @@ fn error_in_fields(rough: &Simulation, fine: &Simulation) -> f64 {
 }
 
 /// Returns how many converge. Each is held against a solve that is a hundred times tighter.
-fn solve_random_scenes(seeds: std::ops::Range<u64>) -> usize {
+fn solve_random_scenes(seeds: std::ops::Range<u64>, scene_of: fn(u64) -> String) -> usize {
     let mut errors = Vec::new();
     let converges = |&seed: &u64| {
-        let mut scene = parse(&random_scenes::scene(seed));
+        let mut scene = parse(&scene_of(seed));
         let mut rough = start(&scene);
         if let Err(error) = rough.run() {
             assert!(
@@ -223,11 +223,26 @@ fn solve_random_scenes(seeds: std::ops::Range<u64>) -> usize {
 
 #[test]
 fn random_scenes_converge_within_the_tolerance() {
-    assert_eq!(solve_random_scenes(0..12), 12);
+    assert_eq!(solve_random_scenes(0..12, random_scenes::scene), 12);
 }
 
 #[test]
 #[ignore = "long"]
 fn two_hundred_random_scenes_converge_within_the_tolerance() {
-    assert!(solve_random_scenes(0..200) >= 196);
+    assert!(solve_random_scenes(0..200, random_scenes::scene) >= 196);
+}
+
+fn dense_scene(seed: u64) -> String {
+    random_scenes::scene_within(seed, [1e-6, 2e-2]).replace("regimes: Kinetic", "regimes: Adaptive")
+}
+
+#[test]
+fn dense_random_scenes_converge_within_the_tolerance() {
+    assert_above("converged", solve_random_scenes(10_000..10_016, dense_scene) as f64, 15.0);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn many_dense_random_scenes_converge_within_the_tolerance() {
+    assert_above("converged", solve_random_scenes(10_000..10_200, dense_scene) as f64, 190.0);
 }

@@ -84,6 +84,32 @@ fn the_cavity_is_ghias_down_to_mach_0_001() {
 }
 
 #[test]
+fn a_slow_vortex_forms_on_a_fine_grid_and_at_a_high_reynolds_number() {
+    for (cells, size, reynolds) in [(96, 1.0, 1e3), (40, 0.008, 3200.0)] {
+        let simulation = run(&cavity(cells, size, 1e-3 / reynolds, 1e-3));
+        assert_below("iterations", simulation.statistics().iterations as f64, 40.0);
+        // Ghia's least speed on the upright line is -0.38 at Re 1000, and it changes slowly.
+        let line = (1..20).map(|k| {
+            sample(&simulation, DVec2::new(0.5, 0.01 * f64::from(k)), |cell| cell.velocity.x)
+        });
+        assert_close("return flow", line.fold(0.0, f64::min) / 1e-3, -0.4, 0.1);
+    }
+}
+
+#[test]
+fn a_steady_wake_on_flat_cells_is_not_taken_for_unstable() {
+    let far = "FarField(density: 1, temperature: 1, velocity: (0.01, 0))";
+    let simulation = run(&parse(&format!(
+        "(grid: (x: (-15, 25), y: (0, 15), cells: (20, 8), refine: [(x: (-0.6, 0.6), size: 0.06), (y: (0, 0.6), size: 0.06)]),
+          gas: Dimensionless(knudsen: 3.75e-4), boundaries: (left: {far}, right: {far}, bottom: Specular, top: {far}), solver: Steady,
+          obstacles: [(shape: Circle(center: (0, 0), radius: 0.5), wall: Diffuse(temperature: 1))])"
+    )));
+    // At Re 40 the drag coefficient is about 1.5; the steps and the near edges add to it.
+    assert_close("drag", 4.0 * simulation.loads()[4].force.x / 1e-4, 1.52, 0.08);
+    assert_eq!(simulation.warnings().count(), 0);
+}
+
+#[test]
 fn a_flat_plate_has_the_skin_friction_of_blasius() {
     let simulation = run(&parse(
         r#"(grid: (x: (-0.25, 1.25), y: (0, 0.5), cells: (30, 8), refine: [(x: (0, 0), size: 0.002), (y: (0, 0), size: 0.0003)]),

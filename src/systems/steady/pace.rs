@@ -94,6 +94,11 @@ const SLOW: usize = 30;
 /// A large change of velocity is this many times the top speed, or that of this Reynolds number.
 const LARGE_CHANGE: f64 = 2.0;
 const INERTIAL_REYNOLDS: f64 = 30.0;
+/// Vortices form only in time, and Newton's method loses them. So the step is sized for this change of
+/// velocity, an endless one that overshoots gives way to this Courant number, and mixing waits.
+const STIRRING_AIM: f64 = 0.05;
+const STIRRED_COURANT: f64 = 100.0;
+const MOST_STIRRED_MIXED: f64 = 0.01;
 
 #[derive(Resource)]
 pub(crate) struct Pace {
@@ -111,6 +116,8 @@ pub(crate) struct Pace {
     stride: f64,
     size: f64,
     largest: f64,
+    /// The same mean for the velocity alone, in slow flow.
+    stirring: f64,
     /// How far the gas has moved since the operator was built.
     pub(super) drift: f64,
 }
@@ -129,6 +136,7 @@ impl Pace {
             stride: 1.0,
             size: 0.0,
             largest: 0.0,
+            stirring: 0.0,
             drift: f64::INFINITY,
         }
     }
@@ -225,15 +233,29 @@ pub(super) fn weigh(overview: Res<Overview>, mixing: Res<Mixing>, mut pace: ResM
     let changes = || mixing.change.iter().map(|change| change * scale);
     pace.size =
         (changes().map(DVec4::length_squared).sum::<f64>() / mixing.change.len() as f64).sqrt();
+    let speeds = || changes().map(|change| change.y * change.y + change.z * change.z).sum::<f64>();
+    pace.stirring =
+        if pace.stride < 1.0 { (speeds() / mixing.change.len() as f64).sqrt() } else { 0.0 };
     pace.largest = changes().fold(0.0, |most, change| change.abs().max_element().max(most));
     let depth = if pace.age < SLOW { pace.tactic().depth } else { MOST_COLUMNS };
-    pace.depth = if overview.cut.is_empty() && pace.size < MOST_MIXED { depth } else { 0 };
+    pace.depth = if overview.cut.is_empty()
+        && pace.size < MOST_MIXED
+        && pace.stirring < MOST_STIRRED_MIXED
+    {
+        depth
+    } else {
+        0
+    };
 }
 
 /// Sizes the next step by this one's change.
 pub(super) fn adjust(overview: Res<Overview>, mut pace: ResMut<Pace>) {
     let before = (pace.courant, pace.is_near);
-    let factor = (pace.tactic().aim / pace.size).min(pace.tactic().growth);
+    let by_speed = STIRRING_AIM / pace.stirring;
+    if by_speed < 1.0 && pace.is_endless() {
+        pace.courant = pace.courant.min(STIRRED_COURANT);
+    }
+    let factor = (pace.tactic().aim / pace.size).min(by_speed).min(pace.tactic().growth);
     pace.courant = match pace.courant * factor {
         _ if factor < 1.0 => (pace.courant.min(MOST_COURANT) * factor.max(0.5)).max(LEAST_COURANT),
         grown if grown > MOST_COURANT => f64::INFINITY,

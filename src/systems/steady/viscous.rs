@@ -3,17 +3,18 @@
 use glam::{DMat4, DVec2, DVec3, DVec4, FloatExt, Vec4Swizzles};
 
 use crate::numerics::implicit::{LinkFlux, ViscousFlux};
-use crate::numerics::roe::{self, Point, Upwinding};
+use crate::numerics::roe::{Point, Upwinding};
 use crate::physics::{Linearised, State};
 
-/// For the velocities across and along a face, in units of the speed at which a cell's gas is replaced.
-const STIFFENING: DVec4 = DVec4::new(0.0, 1.0, 0.2, 0.0);
+/// The most stiffening, in speeds of the gas. The flow through a flat cell's long sides would
+/// otherwise set that of its short ones, and smear what the true flux keeps apart.
+const MOST_STIFFENING: f64 = 3.0;
 
 /// One of the two cells.
 #[derive(Clone, Copy)]
 pub(super) struct End {
     pub state: State,
-    /// Its [`shock_share`](roe::shock_share) and its two [`renewal_rates`](roe::renewal_rates).
+    /// Its [`shock_share`](crate::numerics::roe::shock_share) and its two [`renewal_rates`](crate::numerics::roe::renewal_rates).
     pub shock: f64,
     pub rates: DVec2,
 }
@@ -23,7 +24,7 @@ pub(super) struct ViscousLink {
     /// gas on its own side of the face.
     pub halves: [DMat4; 2],
     pub first_order: LinkFlux,
-    /// The flux for a difference in each velocity that only `first_order` has. Without it, pressure
+    /// The flux for a difference in the velocity across the face that only `first_order` has. Without it, pressure
     /// and velocity are too loosely tied for incomplete factors.
     pub stiffening: DVec4,
 }
@@ -69,7 +70,7 @@ pub(super) fn link(
         DMat4::from_cols(a, b, c, d)
     };
     let [near, far] = [0.5 * smoothness, 1.0 - 0.5 * smoothness].map(between);
-    let rates = roe::renewal_speed(length, 1.0) * 0.5 * (ends[0].rates + ends[1].rates);
+    let rates = length * 0.5 * (ends[0].rates + ends[1].rates);
     let [u, v, enthalpy] = upwinding.carried;
     let leak = turned(DVec4::new(1.0, u, v, enthalpy)) * (0.5 * area * upwinding.mass_by_pressure);
     let thinner = if low.density < high.density { low } else { high };
@@ -84,14 +85,15 @@ pub(super) fn link(
         (linear.flux(&near, axis) + damping(&near)) * (0.5 * area) + leaking(near.pressure),
         (damping(&far) - linear.flux(&far, axis)) * (0.5 * area) + leaking(far.pressure),
     ];
+    let fastest = low.velocity.length().max(high.velocity.length());
     let stiffness = 0.5
         * area
         * thinner.density
         * linear.speed
-        * rates.x.min(sound)
+        * rates.x.min(sound).min(MOST_STIFFENING * fastest)
         * (1.0 - shock)
         * (1.0 - point.across.abs() / sound).max(0.0);
-    let stiffening = turned(STIFFENING) * stiffness;
+    let stiffening = DVec4::AXES[1 + axis] * stiffness;
     let shared = DMat4::from_diagonal(stiffening) - leaking(near.pressure.min(far.pressure));
     ViscousLink {
         halves,
