@@ -91,6 +91,29 @@ impl Literal<'_> {
         Ok((resolved.text, resolved.constant))
     }
 
+    /// What takes its place, if anything does.
+    fn in_si(&self, takes: Takes, setting: Setting) -> Result<Option<String>, Fault> {
+        let Some(formula) = self.string() else { return Ok(None) };
+        let kind = match takes {
+            Takes::Text => return Ok(None),
+            Takes::Number(kind) | Takes::Value(kind) => Some(kind),
+            Takes::Condition => None,
+        };
+        Ok(match (takes, self.resolve(&formula, Setting { kind, ..setting })?) {
+            (Takes::Number(_), (_, constant))
+            | (Takes::Value(_), (Some(_), constant @ Some(_))) => {
+                let value = self.require_constant(constant)?.value;
+                // A count has to be written as one.
+                Some(if value.fract() == 0.0 && value.abs() < 1e15 {
+                    format!("{value}")
+                } else {
+                    format!("{value:?}")
+                })
+            }
+            (_, (plain, _)) => plain.map(|plain| format!("{plain:?}")),
+        })
+    }
+
     fn require_constant(&self, constant: Option<Quantity>) -> Result<Quantity, Fault> {
         let constant = constant.ok_or_else(|| {
             self.fault("this is one number, so it cannot depend on x, y or t", None)
@@ -127,8 +150,9 @@ fn parameters(literals: &[Literal], allows_units: bool) -> Result<Vec<(String, Q
     Ok(constants)
 }
 
-/// Adds what turns every quantity into a number, and empties the `parameters`.
-pub(super) fn work_out(text: &str, rewrite: &mut Rewrite) -> Result<(), Fault> {
+/// Adds what turns every quantity into a number, and empties the `parameters`. The first quantity that
+/// is at fault is returned, and the text still reads: a misspelt name before it is the likelier cause.
+pub(super) fn work_out(text: &str, rewrite: &mut Rewrite) -> Result<Option<Fault>, Fault> {
     let scalars = input::scalars(text);
     let literals: Vec<Literal> = scalars
         .iter()
@@ -137,41 +161,25 @@ pub(super) fn work_out(text: &str, rewrite: &mut Rewrite) -> Result<(), Fault> {
     let allows_units = !input::locate_before_fault(text, "gas")
         .is_some_and(|span| text[span].starts_with("Dimensionless"));
     let constants = parameters(&literals, allows_units)?;
-    if let Some(span) = input::locate(text, "parameters").filter(|_| !constants.is_empty()) {
+    if let Some(span) = input::locate_before_fault(text, "parameters")
+        .filter(|span| !constants.is_empty() && span.end < text.len())
+    {
         rewrite.replace(span, "()".into());
     }
-    for literal in literals.iter().filter(|literal| !literal.path.starts_with("parameters")) {
-        let Some(formula) = literal.string() else { continue };
+    let setting = Setting { constants: &constants, kind: None, allows_units };
+    for literal in literals.iter().filter(|literal| !literal.path.starts_with("parameters.")) {
         let takes = takes(text, literal.path);
-        let kind = match takes {
-            Takes::Text => continue,
-            Takes::Number(kind) | Takes::Value(kind) => Some(kind),
-            Takes::Condition => None,
-        };
-        let resolved =
-            literal.resolve(&formula, Setting { constants: &constants, kind, allows_units });
-        // Words in quotes are more likely a choice, which has its own error.
-        if resolved.is_err()
-            && takes == Takes::Number(Kind::Number)
-            && formula.starts_with(char::is_uppercase)
-        {
-            continue;
-        }
-        let replacement = match (takes, resolved?) {
-            (Takes::Number(_), (_, constant))
-            | (Takes::Value(_), (Some(_), constant @ Some(_))) => {
-                let value = literal.require_constant(constant)?.value;
-                // A count has to be written as one.
-                if value.fract() == 0.0 && value.abs() < 1e15 {
-                    format!("{value}")
-                } else {
-                    format!("{value:?}")
-                }
+        match literal.in_si(takes, setting) {
+            Ok(plain) => {
+                plain.into_iter().for_each(|plain| rewrite.replace(literal.span.clone(), plain))
             }
-            (_, (Some(plain), _)) => format!("{plain:?}"),
-            (_, (None, _)) => continue,
-        };
-        rewrite.replace(literal.span.clone(), replacement);
+            Err(fault) => {
+                if matches!(takes, Takes::Number(_)) {
+                    rewrite.replace(literal.span.clone(), "0".into());
+                }
+                return Ok(Some(fault));
+            }
+        }
     }
-    Ok(())
+    Ok(None)
 }

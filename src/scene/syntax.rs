@@ -38,12 +38,16 @@ pub(super) fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Fault> {
             rewrite.replace(span.end..span.end, "()".into());
         }
     }
-    quantities::work_out(text, &mut rewrite)?;
+    let in_quantity = quantities::work_out(text, &mut rewrite)?;
     let strict = rewrite.apply(text);
-    options().from_str(&strict).map_err(|error| {
+    let parsed = options().from_str(&strict).map_err(|error| {
         let (error, span) = describe(&strict, &error);
         (error, rewrite.source(span))
-    })
+    });
+    match (parsed, in_quantity) {
+        (Err(earlier), Some(fault)) if earlier.1.start <= fault.1.start => Err(earlier),
+        (parsed, fault) => fault.map_or(parsed, Err),
+    }
 }
 
 fn describe(text: &str, error: &SpannedError) -> Fault {

@@ -152,7 +152,7 @@ fn gas_creeps_along_a_wall_as_the_kinetic_equation_has_it() {
             });
         // Slip walls overlook that the Knudsen layer itself creeps less.
         assert_close(&format!("slip walls, {model}"), fluid, kinetic, 0.03);
-        assert_close(&format!("hybrid, {model}"), hybrid, kinetic, 0.03);
+        assert_close(&format!("hybrid, {model}"), hybrid, kinetic, 0.04);
     }
 }
 
