@@ -1,8 +1,10 @@
 //! What a boundary condition sees of one cell face.
 
+use std::sync::OnceLock;
+
 use glam::DVec2;
 
-use crate::physics::{Gas, State, VelocityGrid, Workspace};
+use crate::physics::{Gas, Mirror, State, VelocityGrid, Workspace, axis_of};
 
 /// One cell face on a boundary, at one time.
 #[derive(Clone, Copy, Debug)]
@@ -10,9 +12,9 @@ use crate::physics::{Gas, State, VelocityGrid, Workspace};
 pub struct Face<'a> {
     /// The middle of the face.
     pub position: DVec2,
-    /// Its unit normal, pointing into the gas.
+    /// Its unit normal, pointing into the gas. It may point any way.
     pub normal: DVec2,
-    /// The same for the true surface, which differs where the face is a stair step.
+    /// The same for the true surface, which differs only where the walls are steps.
     pub surface_normal: DVec2,
     /// The time of the current stage.
     pub time: f64,
@@ -25,15 +27,16 @@ pub struct Face<'a> {
 pub struct KineticFace<'a> {
     pub(crate) velocities: &'a VelocityGrid,
     pub(crate) workspace: &'a mut Workspace,
-    pub(crate) axis: usize,
-    /// Whether entering molecules move down the axis.
-    pub(crate) enters_negative: bool,
+    /// Into the gas.
+    pub(crate) normal: DVec2,
+    pub(crate) mirror: &'a OnceLock<Mirror>,
     pub(crate) inside: State,
     /// The gas's own distribution, carried to the face, on all nodes.
     pub(crate) interior: &'a [f64],
     /// The result: the interior's arriving half, and what has been added of the entering half.
     pub(crate) values: &'a mut [f64],
     pub(crate) scratch: &'a mut [f64],
+    pub(crate) spare: &'a mut [f64],
     pub(crate) fault: Option<&'static str>,
 }
 
@@ -45,17 +48,26 @@ impl KineticFace<'_> {
 
     /// The mass that arrives from the gas, per area and time.
     pub fn arriving_mass_flux(&self) -> f64 {
-        self.velocities.half_mass_flux(self.axis, !self.enters_negative, self.interior)
+        self.velocities.mass_flux_along(-self.normal, self.interior)
     }
 
     /// Sends this share of the arriving molecules back as a mirror would.
     pub fn reflect(&mut self, share: f64) {
-        if !self.velocities.axes[self.axis].is_symmetric() {
+        let Self { velocities, normal, .. } = *self;
+        if (0..2).any(|axis| normal[axis] != 0.0 && !velocities.axes[axis].is_symmetric()) {
             return self.fail(
                 "it reflects molecules, which needs velocities that are symmetric about zero",
             );
         }
-        self.velocities.mirror(self.axis, self.interior, self.scratch);
+        match axis_of(normal) {
+            Some(axis) => velocities.mirror(axis, self.interior, self.scratch),
+            None => self.mirror.get_or_init(|| Mirror::new(velocities, normal)).reflect(
+                velocities,
+                (self.interior, &self.inside),
+                self.workspace,
+                [self.scratch, self.spare],
+            ),
+        }
         self.add_scratch(share);
     }
 
@@ -70,15 +82,14 @@ impl KineticFace<'_> {
     /// and time.
     pub fn emit_mass_flux(&mut self, state: &State, mass_flux: f64) {
         if self.prepare(state) {
-            let unscaled =
-                self.velocities.half_mass_flux(self.axis, self.enters_negative, self.scratch);
+            let unscaled = self.velocities.mass_flux_along(self.normal, self.scratch);
             self.add_scratch(mass_flux / unscaled);
         }
     }
 
     /// Lets in the molecules that the gas inside has, as if it went on beyond the face.
     pub fn continue_flow(&mut self) {
-        self.velocities.add_half(self.axis, self.enters_negative, 1.0, self.interior, self.values);
+        self.velocities.add_moving(self.normal, 1.0, self.interior, self.values);
     }
 
     /// The discrete velocities and the whole distribution at the face, for a scattering law of
@@ -102,7 +113,7 @@ impl KineticFace<'_> {
     }
 
     fn add_scratch(&mut self, share: f64) {
-        self.velocities.add_half(self.axis, self.enters_negative, share, self.scratch, self.values);
+        self.velocities.add_moving(self.normal, share, self.scratch, self.values);
     }
 }
 

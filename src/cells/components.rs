@@ -187,6 +187,8 @@ pub(crate) struct Trial {
     /// Per side, what the sweep lost there per time: into the cell beyond, or what a boundary sends
     /// back into this one.
     pub returned: [Conserved; 4],
+    /// In place of that for a cut cell: what it and each of its neighbours gain per time by its change.
+    pub transfers: Vec<(Site, Conserved)>,
     /// Its largest stress or heat flux after the sweep, in units of its own gas.
     pub departure: f64,
     /// The moments that the last iteration left, and how far it moved their stress and heat flux.
@@ -225,6 +227,10 @@ pub(crate) struct FaceDistributions {
     /// Half a cell beyond it.
     pub ghost: Aligned,
 }
+
+/// On a cut cell: its number among the grid's.
+#[derive(Component, Clone, Copy)]
+pub(crate) struct Cut(pub usize);
 
 /// What crossed a boundary face, per area and time, averaged over a step as the scheme weighs it.
 #[derive(Clone, Copy, Debug, Default)]

@@ -27,7 +27,7 @@ type FluidParts = (Fluid, FluidState, (FluidSum<0>, FluidSum<1>, FluidSum<2>), L
 type KineticParts = (Kinetic, KineticState, KineticStages, Trial);
 /// Every component that the solver itself puts on a cell.
 pub(crate) type OwnParts =
-    (Cell, RegimeRequest, Calm, FluidParts, KineticParts, Buffer, Source, Settled);
+    (Cell, Cut, RegimeRequest, Calm, FluidParts, KineticParts, Buffer, Source, Settled);
 
 fn fluid_parts(conserved: Conserved, passes: usize) -> FluidParts {
     let late = (LateSums::FIRST..passes).map(|_| Conserved::ZERO).collect();
@@ -49,6 +49,10 @@ pub(crate) fn spawn(world: &mut World, sites: &[Site], conserved: impl Fn(DVec2)
         if is_steady {
             world.insert_batch(entities.iter().map(|&entity| (entity, Settled(Conserved::ZERO))));
         }
+        let cuts = sites.iter().zip(&entities);
+        world.insert_batch(
+            cuts.filter_map(|(&site, &entity)| Some((entity, Cut(grid.cut_number(site)?)))),
+        );
         let mut index = world.resource_mut::<CellIndex>();
         index.fluid_cells += sites.len();
         for (&site, entity) in sites.iter().zip(entities) {
@@ -178,7 +182,8 @@ fn refresh_faces(world: &mut World) {
         // The face's ghost is in the stencil between the first two cells.
         let face = &grid.faces[number];
         let cells = [face.site, grid.next(face.site, face.side.opposite())];
-        let needed = cells.iter().any(|&site| partition.owns(site))
+        let needed = face.facet.is_none()
+            && cells.iter().any(|&site| partition.owns(site))
             && cells.iter().any(|&site| index.is_kinetic(site));
         let entity = index.faces[number];
         if needed != world.entity(entity).contains::<FaceDistributions>() {

@@ -8,8 +8,8 @@ pub(crate) mod record;
 mod states;
 
 pub(crate) use components::{
-    Buffer, Calm, FaceDistributions, FaceLoad, FaceNumber, FluidSum, KineticStages, LateSums, Load,
-    Settled, Trial,
+    Buffer, Calm, Cut, FaceDistributions, FaceLoad, FaceNumber, FluidSum, KineticStages, LateSums,
+    Load, Settled, Trial,
 };
 pub use components::{
     Fluid, FluidState, Kinetic, KineticState, Physics, Regime, RegimeRequest, Source,

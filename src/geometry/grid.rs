@@ -2,14 +2,16 @@
 //!
 //! Every cell has a *site*: its place in a row-major array with a margin round it. Behind the array
 //! come the ghost sites of each boundary face. [`Grid::next`] walks from site to site, across periodic
-//! edges and into ghosts, so no stencil has a special case.
+//! edges and into ghosts, so no stencil has a special case. Last come the stand-ins of [cut cells](super::cut).
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use bevy_ecs::prelude::{Component, Resource};
 use glam::DVec2;
 
-use super::Division;
+use super::cutting::{Draft, Meeting};
+use super::{CutCell, Division, FacetId, Seam, Touch};
 
 pub(crate) type Site = usize;
 
@@ -33,6 +35,12 @@ impl Side {
 
     pub const fn high(axis: usize) -> Self {
         Self { axis, high: true }
+    }
+
+    /// The one that faces most nearly this way.
+    pub fn nearest(outward: DVec2) -> Self {
+        let axis = usize::from(outward.y.abs() > outward.x.abs() * (1.0 + 1e-9));
+        Self { axis, high: outward[axis] > 0.0 }
     }
 
     #[inline]
@@ -81,14 +89,29 @@ impl Cell {
 /// A face between a gas cell and a solid cell or the outside.
 #[derive(Clone, Debug)]
 pub(crate) struct BoundaryFace {
-    /// The gas cell, and which of its faces this is.
+    /// The gas cell, and which of its sides this is. For a cut cell, the nearest.
     pub site: Site,
     pub side: Side,
     pub position: DVec2,
-    /// Which surface it belongs to.
+    /// Into the gas.
+    pub normal: DVec2,
+    /// Per unit depth.
+    pub area: f64,
+    /// Which surface it belongs to, and where on that it is.
     pub surface: usize,
-    /// The true surface's normal, into the gas.
+    pub touch: Touch,
+    /// The true surface's normal, which differs on a stair step.
     pub surface_normal: DVec2,
+    /// If its cell is cut.
+    pub facet: Option<FacetId>,
+}
+
+impl BoundaryFace {
+    /// The one side that it faces, or both if it is slanted.
+    pub fn sides(&self) -> impl Iterator<Item = Side> + use<> {
+        let normal = self.normal;
+        Side::ALL.into_iter().filter(move |side| side.inward().dot(normal) > 0.0)
+    }
 }
 
 /// The rectangle of cells, in columns and rows that may differ in width.
@@ -105,14 +128,23 @@ pub struct Grid {
     pub(crate) stride: [usize; 2],
     first_site: Site,
     first_ghost: Site,
-    /// Per site: [`GAS`], and a bit for each side whose neighbour is not one stride away.
+    /// Per site: [`GAS`], [`CUT`], [`FURTHER`], and a bit for each side whose neighbour is not one stride away.
     flags: Vec<u8>,
     /// Those neighbours, sorted by `4 * site + side`.
     detours: Vec<(usize, Site)>,
+    /// In the order of their sites, as are the cut cells.
     pub(crate) faces: Vec<BoundaryFace>,
+    pub(crate) cuts: Vec<CutCell>,
+    pub(crate) seams: Vec<Seam>,
+    /// The pairs of cells that the fits of cut cells bring within reach of each other, sorted.
+    further_reach: Vec<(Site, Site)>,
+    pub(super) outline: Vec<[DVec2; 2]>,
 }
 
 const GAS: u8 = 1 << 4;
+const CUT: u8 = 1 << 5;
+/// Whether it has any further reach.
+const FURTHER: u8 = 1 << 6;
 /// Per boundary face: a nearer and a farther ghost, and the [continuation](Grid::continued).
 const GHOSTS: usize = 3;
 
@@ -137,54 +169,97 @@ impl Grid {
             flags: Vec::new(),
             detours: Vec::new(),
             faces: Vec::new(),
+            cuts: Vec::new(),
+            seams: Vec::new(),
+            further_reach: Vec::new(),
+            outline: Vec::new(),
         }
     }
 
-    /// Puts gas in each cell that is not `solid`, and finds the boundary faces. `surface_of` gives
-    /// a face's surface and true normal, from its position, its side and the solid cell beyond it.
+    /// Puts gas in each cell that is not `solid`, and finds the boundary faces. `surface_of` gives a
+    /// face's place on its surface and that's true normal, from its cell, its side and the solid cell
+    /// beyond it. The cells that have `drafts` are cut, and bring their own faces.
     pub(crate) fn fill(
         &mut self,
         solid: impl Fn((usize, usize)) -> bool,
-        mut surface_of: impl FnMut(DVec2, Side, Option<(usize, usize)>) -> (usize, DVec2),
+        mut surface_of: impl FnMut((usize, usize), Side, Option<(usize, usize)>) -> (Touch, DVec2),
+        drafts: Vec<Draft>,
     ) {
         self.flags = vec![0; self.first_ghost];
         let ([columns, rows], sides) = (self.cells, self.sides().collect::<Vec<_>>());
+        let seams: BTreeSet<_> = (drafts.iter().flat_map(|draft| &draft.faces))
+            .filter_map(|face| match face.meeting {
+                Meeting::Whole(index, side) => Some((index, side)),
+                _ => None,
+            })
+            .collect();
+        let mut drafts = drafts.iter().peekable();
         for index in (0..rows)
             .flat_map(|row| (0..columns).map(move |column| (column, row)))
             .filter(|&index| !solid(index))
         {
             let site = self.site(index);
             self.flags[site] = GAS;
-            for &side in &sides {
-                let (mut beyond, count) = ([index.0, index.1], self.cells[side.axis]);
-                let on_edge = beyond[side.axis] == if side.high { count - 1 } else { 0 };
-                beyond[side.axis] =
-                    (beyond[side.axis] + if side.high { 1 } else { count - 1 }) % count;
-                let beyond =
-                    (!on_edge || self.periodic[side.axis]).then_some((beyond[0], beyond[1]));
-                let next = match beyond.filter(|&beyond| !solid(beyond)) {
-                    Some(_) if !on_edge => continue,
-                    Some(wrapped) => self.site(wrapped),
+            if let Some(draft) = drafts.next_if(|draft| draft.index == index) {
+                self.flags[site] |= CUT;
+                self.add_cut(draft);
+                continue;
+            }
+            for &side in sides.iter().filter(|&&side| !seams.contains(&(index, side))) {
+                let (beyond, stride) = (self.index_beyond(index, side), self.stride[side.axis]);
+                let next = match beyond
+                    .filter(|&beyond| !solid(beyond))
+                    .map(|index| self.site(index))
+                {
+                    Some(next) if next == if side.high { site + stride } else { site - stride } => {
+                        continue;
+                    }
+                    Some(wrapped) => wrapped,
                     None => {
-                        let position = self.face_center(index, side);
-                        let (surface, surface_normal) = surface_of(position, side, beyond);
+                        let (touch, surface_normal) = surface_of(index, side, beyond);
                         self.faces.push(BoundaryFace {
                             site,
                             side,
-                            position,
-                            surface,
+                            position: self.face_center(index, side),
+                            normal: side.inward(),
+                            area: self.size_of(index)[1 - side.axis],
+                            surface: touch.surface,
+                            touch,
                             surface_normal,
+                            facet: None,
                         });
                         self.ghost(self.faces.len() - 1)
                     }
                 };
-                self.flags[site] |= 1 << side.index();
-                self.detours.push((4 * site + side.index(), next));
+                self.divert(site, side, next);
             }
         }
+        for (number, seam) in self.seams.clone().into_iter().enumerate() {
+            self.divert(seam.site, seam.side, self.stand_in(number));
+        }
+        for (cut, &side) in
+            (0..self.cuts.len()).flat_map(|cut| sides.iter().map(move |side| (cut, side)))
+        {
+            self.divert(self.cuts[cut].site, side, self.beside_cut(cut, side));
+        }
+        self.detours.sort_unstable();
         if self.is_graded() {
             self.site_widths = [0, 1].map(|axis| self.widths_by_site(axis));
         }
+        self.finish_cuts();
+    }
+
+    fn divert(&mut self, site: Site, side: Side, next: Site) {
+        self.flags[site] |= 1 << side.index();
+        self.detours.push((4 * site + side.index(), next));
+    }
+
+    /// The column and row beyond one side of a cell, across a periodic edge too.
+    pub(super) fn index_beyond(&self, index: (usize, usize), side: Side) -> Option<(usize, usize)> {
+        let (mut beyond, count) = (<[usize; 2]>::from(index), self.cells[side.axis]);
+        let on_edge = beyond[side.axis] == if side.high { count - 1 } else { 0 };
+        beyond[side.axis] = (beyond[side.axis] + if side.high { 1 } else { count - 1 }) % count;
+        (!on_edge || self.periodic[side.axis]).then_some(beyond.into())
     }
 
     /// The number of cells along x and y.
@@ -231,7 +306,13 @@ impl Grid {
 
     /// The length of an array over all sites, ghosts included.
     pub(crate) fn site_count(&self) -> usize {
-        self.ghost(self.faces.len())
+        // A stencil reaches one past any stand-in.
+        self.beside_cut(self.cuts.len(), Side::low(0)) + usize::from(!self.cuts.is_empty())
+    }
+
+    #[inline]
+    pub(crate) fn is_cut(&self, site: Site) -> bool {
+        self.flags.get(site).is_some_and(|flags| flags & CUT != 0)
     }
 
     pub(crate) fn is_gas(&self, site: Site) -> bool {
@@ -251,7 +332,7 @@ impl Grid {
     /// The boundary face that a site is a ghost of.
     #[inline]
     pub(crate) fn face_of_ghost(&self, site: Site) -> Option<usize> {
-        site.checked_sub(self.first_ghost).map(|offset| offset / GHOSTS)
+        Some(site.checked_sub(self.first_ghost)? / GHOSTS).filter(|&face| face < self.faces.len())
     }
 
     /// For a nearer ghost, the site in the same place where the profile inside goes on smoothly
@@ -259,7 +340,7 @@ impl Grid {
     #[inline]
     pub(crate) fn continued(&self, site: Site) -> Site {
         match site.checked_sub(self.first_ghost) {
-            Some(offset) if offset.is_multiple_of(GHOSTS) => site + 2,
+            Some(offset) if offset.is_multiple_of(GHOSTS) && site < self.stand_in(0) => site + 2,
             _ => site,
         }
     }
@@ -303,7 +384,17 @@ impl Grid {
             let near = self.next(site, side);
             [near, self.next(near, side)]
         };
-        self.sides().flat_map(along).filter(|&site| site < self.first_ghost)
+        let further = match self.flags[site] & FURTHER {
+            0 => &[],
+            _ => &self.further_reach[self.further_reach.partition_point(|pair| pair.0 < site)..],
+        };
+        let further = further.iter().map_while(move |&(from, to)| (from == site).then_some(to));
+        self.sides().flat_map(along).filter(|&site| site < self.first_ghost).chain(further)
+    }
+
+    pub(super) fn set_further_reach(&mut self, pairs: Vec<(Site, Site)>) {
+        pairs.iter().for_each(|&(site, _)| self.flags[site] |= FURTHER);
+        self.further_reach = pairs;
     }
 
     /// Where the flux through one face of a gas cell is kept: with the site on its low side.

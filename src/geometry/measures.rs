@@ -46,7 +46,7 @@ impl Grid {
     }
 
     #[inline]
-    fn size_of(&self, (column, row): (usize, usize)) -> DVec2 {
+    pub(super) fn size_of(&self, (column, row): (usize, usize)) -> DVec2 {
         DVec2::new(self.widths(0)[column], self.widths(1)[row])
     }
 
@@ -64,15 +64,27 @@ impl Grid {
         })
     }
 
-    /// The volume of a cell, per unit depth.
+    /// The bottom left and top right corners of a cell.
+    pub(crate) fn corners_of(&self, (column, row): (usize, usize)) -> [DVec2; 2] {
+        [0, 1].map(|end| DVec2::new(self.edges(0)[column + end], self.edges(1)[row + end]))
+    }
+
+    /// The size that limits a cell's step: its own, but in a gap narrower than that.
+    #[inline]
+    pub(crate) fn size_for_step(&self, cell: &Cell) -> DVec2 {
+        self.cut_at(cell.site()).map_or_else(|| self.size(cell), |cut| cut.size / cut.crowding)
+    }
+
+    /// The volume of a cell's gas, per unit depth. See [`cut_shapes`](Self::cut_shapes).
     #[inline]
     pub fn volume(&self, cell: &Cell) -> f64 {
-        self.size(cell).element_product()
+        self.cut_at(cell.site()).map_or_else(|| self.size(cell).element_product(), |cut| cut.volume)
     }
 
     /// The volume of the gas in this column and row, per unit depth: zero in a solid cell.
     pub fn volume_of(&self, index: (usize, usize)) -> f64 {
-        if self.is_gas(self.site(index)) { self.size_of(index).element_product() } else { 0.0 }
+        let site = self.site(index);
+        if self.is_gas(site) { self.volume(&self.cell(site)) } else { 0.0 }
     }
 
     /// The volume that a [`weight`](Self::weight) of 1 stands for.
@@ -86,12 +98,17 @@ impl Grid {
         self.volume(cell) / self.unit_volume()
     }
 
-    /// The middle of a cell.
+    /// The middle of a cell's gas, where its values hold. In a cell that a body cuts, the centroid.
     pub fn center(&self, cell: &Cell) -> DVec2 {
-        self.center_of(cell.index())
+        self.centroid_of(cell.index())
     }
 
-    /// The middle of the cell in this column and row.
+    /// The same for the cell in this column and row.
+    pub fn centroid_of(&self, index: (usize, usize)) -> DVec2 {
+        self.cut_at(self.site(index)).map_or_else(|| self.center_of(index), |cut| cut.centroid)
+    }
+
+    /// The middle of this column and row, whatever cuts them.
     pub fn center_of(&self, (column, row): (usize, usize)) -> DVec2 {
         DVec2::new(self.divisions[0].center(column), self.divisions[1].center(row))
     }
@@ -101,8 +118,21 @@ impl Grid {
         self.center_of(index) - 0.5 * self.size_of(index) * side.inward()
     }
 
-    /// The column and row of the cell that holds a point, if the domain does.
+    /// The column and row of the cell that holds a point, if the domain does. Beside a body, gas may
+    /// belong to a cell in the next column or row.
     pub fn locate(&self, point: DVec2) -> Option<(usize, usize)> {
+        let index = self.locate_whole(point)?;
+        if self.is_gas(self.site(index)) && !self.is_cut(self.site(index)) {
+            return Some(index);
+        }
+        let holds = |quad: &[DVec2; 4]| {
+            (0..4).all(|k| (quad[(k + 1) % 4] - quad[k]).perp_dot(point - quad[k]) >= 0.0)
+        };
+        Some(self.cut_shapes().find(|(_, quad)| holds(quad)).map_or(index, |(holder, _)| holder))
+    }
+
+    /// The column and row that a point is in.
+    pub(crate) fn locate_whole(&self, point: DVec2) -> Option<(usize, usize)> {
         let ([low, high], [x, y]) = (self.corners(), &self.divisions);
         let inside = point.cmpge(low).all() && point.cmple(high).all();
         inside.then(|| (x.locate(point.x), y.locate(point.y)))
@@ -118,14 +148,9 @@ impl Grid {
         self.common_size().unwrap_or_else(|| self.size(&self.cell(face.site)))
     }
 
-    /// The area of a boundary face, per unit depth.
-    pub(crate) fn face_area(&self, face: &BoundaryFace) -> f64 {
-        self.size_at(face)[1 - face.side.axis]
-    }
-
     /// What a face counts for in a mean over a panel. The faces of equal cells count alike.
     pub(crate) fn face_weight(&self, face: &BoundaryFace) -> f64 {
-        if self.is_graded() { self.face_area(face) } else { 1.0 }
+        if self.is_graded() { face.area } else { 1.0 }
     }
 
     /// How often this speed along each axis crosses a cell of this size, both directions counted.
@@ -139,9 +164,9 @@ impl Grid {
     /// The highest [`crossing_rate`](Self::crossing_rate) in any gas cell.
     pub(crate) fn highest_crossing_rate(&self, speed: DVec2) -> f64 {
         let rate = |size| self.crossing_rate(speed, size);
-        self.common_size().map(rate).unwrap_or_else(|| {
+        self.common_size().filter(|_| self.cuts.is_empty()).map(rate).unwrap_or_else(|| {
             let cells = self.gas_sites(self.sites()).map(|site| self.cell(site));
-            cells.map(|cell| rate(self.size(&cell))).fold(0.0, f64::max)
+            cells.map(|cell| rate(self.size_for_step(&cell))).fold(0.0, f64::max)
         })
     }
 
@@ -194,6 +219,13 @@ impl Grid {
             widths[self.continued(self.ghost(number))] = widths[face.site];
             widths[self.ghost(number) + 1] =
                 widths[if self.is_gas(second) { second } else { face.site }];
+        }
+        for (number, seam) in self.seams.iter().enumerate() {
+            let width = widths[seam.site];
+            widths[self.stand_in(number)..][..2].fill(width);
+        }
+        for (number, cut) in self.cuts.iter().enumerate() {
+            widths[self.beside_cut(number, Side::low(0))..][..4].fill(cut.size[axis]);
         }
         widths
     }

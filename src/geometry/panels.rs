@@ -1,10 +1,10 @@
-//! Groups stair-step faces into panels of the true surface, for reporting loads.
+//! The pieces of a surface that loads are reported for.
 
 use std::collections::BTreeMap;
 
 use glam::DVec2;
 
-use super::{Grid, Outline};
+use super::{BoundaryFace, Grid, Outline};
 
 /// A slanted or curved panel spans about this many cells, so that it holds both treads and risers.
 const CELLS_PER_PANEL: f64 = 3.0;
@@ -20,8 +20,24 @@ pub(crate) struct Panel {
     pub faces: Vec<usize>,
 }
 
-/// The panels of one surface, in order along it. An edge of the domain has no outline.
-pub(crate) fn panels(grid: &Grid, surface: usize, outline: Option<&Outline>) -> Vec<Panel> {
+/// The faces of one surface, each as a panel, in order along it.
+pub(crate) fn exact_panels(grid: &Grid, surface: usize) -> Vec<Panel> {
+    let mut faces: Vec<_> =
+        grid.faces.iter().enumerate().filter(|(_, face)| face.surface == surface).collect();
+    faces.sort_by(|(_, a), (_, b)| {
+        a.touch.is_back.cmp(&b.touch.is_back).then(a.touch.along.total_cmp(&b.touch.along))
+    });
+    let panel = |(number, face): (usize, &BoundaryFace)| Panel {
+        position: face.position,
+        normal: face.normal,
+        length: face.area,
+        faces: vec![number],
+    };
+    faces.into_iter().map(panel).collect()
+}
+
+/// The same for stair steps, which are grouped. An edge of the domain has no outline.
+pub(crate) fn step_panels(grid: &Grid, surface: usize, outline: Option<&Outline>) -> Vec<Panel> {
     let faces = grid.faces.iter().enumerate().filter(|(_, face)| face.surface == surface);
     let sizes = faces.clone().map(|(_, face)| grid.size_at(face).max_element());
     let panel_length = CELLS_PER_PANEL * sizes.fold(0.0, f64::max);
@@ -46,7 +62,7 @@ pub(crate) fn panels(grid: &Grid, surface: usize, outline: Option<&Outline>) -> 
     }
     let panel = |faces: Vec<usize>| {
         let all = || faces.iter().map(|&index| &grid.faces[index]);
-        let chord: DVec2 = all().map(|face| face.side.inward() * grid.face_area(face)).sum();
+        let chord: DVec2 = all().map(|face| face.normal * face.area).sum();
         let middle = all().map(|face| face.position * grid.face_weight(face)).sum::<DVec2>()
             / all().map(|face| grid.face_weight(face)).sum::<f64>();
         let normal = chord.try_normalize()?;

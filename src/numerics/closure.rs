@@ -25,9 +25,13 @@ pub(crate) fn bend(gas: &Gas, states: [State; 3], width: f64) -> f64 {
             state.theta() / (sigma * sigma),
         )
     });
-    let (thin, rough) =
-        (0.25 * gas.mean_free_path(&states[0]) / width, (a - 2.0 * b + c).length() / ROUGH);
-    1.0 / (1.0 + thin.powi(2) + rough.powi(4))
+    let rough = (a - 2.0 * b + c).length() / ROUGH;
+    1.0 / (1.0 + thinness(gas, &states[0], width) + rough.powi(4))
+}
+
+/// Above 1 where a cell of this `width` lies within the Knudsen layer.
+pub(crate) fn thinness(gas: &Gas, state: &State, width: f64) -> f64 {
+    (0.25 * gas.mean_free_path(state) / width).powi(2)
 }
 
 /// The weights that carry a profile from the first three cells to the face, and on to the middle of

@@ -15,6 +15,8 @@ const LEAST_SHARE: f64 = 0.2;
 pub(crate) struct Approach {
     /// Into the gas.
     pub normal: DVec2,
+    /// Positive where the face bulges into the gas.
+    pub curvature: f64,
     /// The first two cells, and their widths. Without a second, the first stands for it.
     pub cells: [State; 2],
     pub widths: [f64; 2],
@@ -89,6 +91,13 @@ impl Approach {
         })
     }
 
+    /// At a wall without friction or heat.
+    pub fn mirror(&self, gas: &Gas) -> Contact {
+        let wall =
+            MaxwellWall { accommodation: 0.0, theta: self.cells[0].theta(), velocity: DVec2::ZERO };
+        self.wall(gas, wall, DVec2::ZERO)
+    }
+
     /// With [slip, jump and creep](Slip). Velocity and temperature follow a parabola through their
     /// values at the face and in the two cells. The wall's own `theta` has this `gradient` along it.
     pub fn wall(&self, gas: &Gas, wall: MaxwellWall, gradient: DVec2) -> Contact {
@@ -126,11 +135,14 @@ impl Approach {
             / steepness;
         let at_wall = (wall.theta + jump).max(LEAST_SHARE * theta.min(wall.theta));
         let time = time_at(at_wall);
+        // Gas that turns with a curved wall is not sheared by that: the rate is `du/dn - curvature u`.
+        let curvature = self.curvature.max(-0.5 * steepness);
         let (loose, creep) = (
-            looseness(slip.per_slip, time * (2.0 * at_wall).sqrt()),
+            looseness(slip.per_slip, time * (2.0 * at_wall).sqrt() * (1.0 + curvature / steepness)),
             slip.creep * time * gradient.dot(tangent),
         );
-        let at_face = DVec3::new(0.0, creep + loose * (free.y / steepness - creep), jump);
+        let unsheared = (free.y - curvature * own.y) / (steepness + curvature);
+        let at_face = DVec3::new(0.0, creep + loose * (unsheared - creep), jump);
         let (slope, viscosity) = (free - steepness * at_face, time * pressure);
         let ghost =
             own + 2.0 * at_face - first + 2.0 * near * bend * (rise - (first - at_face) / near);
@@ -140,7 +152,8 @@ impl Approach {
             if self.is_limited { 1.0 } else { roe::acoustic_share((leaving / sound).powi(2)) };
         let push =
             pressure - inside.density * leaving * (leaving.abs() - leaving + acoustic * sound);
-        let (shear, speed) = (viscosity * slope.y, own.y + at_face.y);
+        let speed = own.y + at_face.y;
+        let shear = viscosity * (slope.y - curvature * speed);
         let force = (viscosity * gas.tension(slope.x, 0.0) - push) * normal + shear * tangent;
         let ghost_theta = ghost.z.max(LEAST_SHARE * theta.min(at_wall));
         Contact {
@@ -163,17 +176,11 @@ impl Approach {
 }
 
 impl Contact {
-    /// The whole flux up `axis`, given which way is out of the gas and the first cell's derivatives
-    /// along the face of the velocities across and along it.
-    pub fn flux_up(
-        &self,
-        gas: &Gas,
-        axis: usize,
-        outward: f64,
-        [turning, spreading]: [f64; 2],
-    ) -> Conserved {
-        let mut stress = DVec2::splat(self.for_turning * turning);
-        stress[axis] = self.for_spreading * gas.tension(0.0, spreading);
-        self.flux * outward - Conserved::new(0.0, stress, stress.dot(self.gas.velocity))
+    /// The whole flux out of the gas, given the face's `normal` into it and the first cell's
+    /// derivatives along the face of the velocities across and along it.
+    pub fn flux_out(&self, gas: &Gas, normal: DVec2, [turning, spreading]: [f64; 2]) -> Conserved {
+        let stress = self.for_turning * turning * normal.perp()
+            + self.for_spreading * gas.tension(0.0, spreading) * normal;
+        self.flux + Conserved::new(0.0, stress, stress.dot(self.gas.velocity))
     }
 }

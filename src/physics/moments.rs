@@ -107,6 +107,11 @@ impl Moments {
         self.weighted(1 - axis, axis)
     }
 
+    /// The flux along a unit `normal`.
+    pub fn flux_along(&self, normal: DVec2) -> Conserved {
+        self.flux(0) * normal.x + self.flux(1) * normal.y
+    }
+
     /// Second moments about `velocity`: xx, xy and yy.
     #[inline]
     pub fn about(&self, velocity: DVec2) -> [f64; 3] {

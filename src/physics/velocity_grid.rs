@@ -6,6 +6,12 @@ use super::Axis;
 use super::quadrants::Quadrants;
 use crate::simd::{Aligned, Arena, FEWEST_LANES, Isa, Simd, Vector, vectorized};
 
+/// The axis that a direction lies along, if it does.
+#[inline]
+pub(crate) fn axis_of(direction: DVec2) -> Option<usize> {
+    (0..2).find(|&axis| direction[1 - axis] == 0.0)
+}
+
 /// One discrete velocity.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -143,7 +149,7 @@ impl VelocityGrid {
     }
 
     /// The mass flux, counted positive, of the nodes that move down `axis` if `negative`, else up.
-    pub(crate) fn half_mass_flux(&self, axis: usize, negative: bool, f: &[f64]) -> f64 {
+    fn half_mass_flux(&self, axis: usize, negative: bool, f: &[f64]) -> f64 {
         let flux = vectorized!(self.simd, |isa| {
             let (speeds, mut flux) = (isa.chunks(&self.quadrants.speeds[axis]), isa.splat(0.0));
             let f = &isa.chunks(f)[..speeds.len()];
@@ -156,6 +162,65 @@ impl VelocityGrid {
             flux.sum()
         });
         if negative { -flux } else { flux }
+    }
+
+    /// Each vector of nodes in one part of a distribution: its place, and its speeds along a direction.
+    #[inline(always)]
+    pub(crate) fn for_each_speed<I: Isa>(
+        &self,
+        isa: I,
+        direction: DVec2,
+        mut work: impl FnMut(usize, I::Vector),
+    ) {
+        let [x, y] = &self.quadrants.speeds;
+        for (k, (x, y)) in isa.chunks(x).iter().zip(isa.chunks(y)).enumerate() {
+            work(k, isa.load(x) * direction.x + isa.load(y) * direction.y);
+        }
+    }
+
+    /// As [`add_half`](Self::add_half), on the nodes that move along a unit `normal`.
+    pub(crate) fn add_moving(&self, normal: DVec2, share: f64, from: &[f64], to: &mut [f64]) {
+        if let Some(axis) = axis_of(normal) {
+            return self.add_half(axis, normal[axis] < 0.0, share, from, to);
+        }
+        // As along an axis, a node that moves neither way counts with one of the two.
+        let is_positive = normal.x > 0.0;
+        let direction = if is_positive { normal } else { -normal };
+        vectorized!(self.simd, |isa| {
+            let parts =
+                from.chunks_exact(self.part_len()).zip(to.chunks_exact_mut(self.part_len()));
+            for (from, to) in parts {
+                let (from, to) = (isa.chunks(from), isa.chunks_mut(to));
+                self.for_each_speed(
+                    isa,
+                    direction,
+                    #[inline(always)]
+                    |k, speeds| {
+                        let share = Self::on_half(!is_positive, speeds, isa.splat(share));
+                        isa.store(isa.load(&from[k]).fma(share, isa.load(&to[k])), &mut to[k]);
+                    },
+                );
+            }
+        });
+    }
+
+    /// The mass flux of the nodes that move along a unit `normal`.
+    pub(crate) fn mass_flux_along(&self, normal: DVec2, f: &[f64]) -> f64 {
+        if let Some(axis) = axis_of(normal) {
+            return self.half_mass_flux(axis, normal[axis] < 0.0, f);
+        }
+        vectorized!(self.simd, |isa| {
+            let (f, mut flux) = (isa.chunks(f), isa.splat(0.0));
+            self.for_each_speed(
+                isa,
+                normal,
+                #[inline(always)]
+                |k, speeds| {
+                    flux = isa.load(&f[k]).fma(speeds.larger(isa.splat(0.0)), flux);
+                },
+            );
+            flux.sum()
+        })
     }
 
     /// Writes `from` with the velocity along `axis`, which is symmetric, reversed.

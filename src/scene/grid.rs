@@ -17,12 +17,32 @@ pub struct Grid {
     /// Where cells are smaller.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub refine: Vec<Refinement>,
+    /// How obstacles and segments meet the cells.
+    #[serde(default, skip_serializing_if = "Walls::is_exact")]
+    pub walls: Walls,
+}
+
+/// How obstacles and segments meet the cells.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Walls {
+    /// They cut the cells, and keep their true shapes.
+    #[default]
+    Exact,
+    /// A cell is solid if its middle is, and a face belongs to the segment that its middle is on.
+    Steps,
+}
+
+impl Walls {
+    fn is_exact(&self) -> bool {
+        *self == Self::Exact
+    }
 }
 
 impl Grid {
     /// A grid of equal cells, from its extent and its cell counts.
     pub fn new(x: (f64, f64), y: (f64, f64), cells: (usize, usize)) -> Self {
-        Self { x, y, cells, refine: Vec::new() }
+        Self { x, y, cells, refine: Vec::new(), walls: Walls::Exact }
     }
 }
 

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Boundary;
 
-/// A solid body: the cells whose centres lie in its shape.
+/// A solid body, or a plate.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -69,6 +69,14 @@ pub enum Shape {
         #[serde(default, skip_serializing_if = "Option::is_none")]
         y_column: Option<String>,
     },
+    /// A line of no thickness, with gas on both sides.
+    #[non_exhaustive]
+    Plate {
+        /// Its ends, and any bends between them.
+        points: Vec<(f64, f64)>,
+    },
+    /// All that is not in another shape.
+    Outside(Box<Shape>),
 }
 
 impl Shape {
@@ -85,5 +93,15 @@ impl Shape {
     /// A polygon from its corners.
     pub fn polygon(points: Vec<(f64, f64)>) -> Self {
         Self::Polygon { points, file: None, x_column: None, y_column: None }
+    }
+
+    /// A plate through these points.
+    pub fn plate(points: Vec<(f64, f64)>) -> Self {
+        Self::Plate { points }
+    }
+
+    /// All that is not in this shape.
+    pub fn outside(shape: Self) -> Self {
+        Self::Outside(Box::new(shape))
     }
 }

@@ -19,12 +19,11 @@ pub(super) fn check_fit(
     surfaces: &Surfaces,
     warnings: &mut Warnings,
 ) -> Result<()> {
-    for face in &grid.faces {
-        let (surface, axis, name) = (
-            &surfaces.0[face.surface],
-            &physics.velocities.axes[face.side.axis],
-            ["x", "y"][face.side.axis],
-        );
+    for (face, side) in
+        grid.faces.iter().flat_map(|face| face.sides().map(move |side| (face, side)))
+    {
+        let (surface, axis, name) =
+            (&surfaces.0[face.surface], &physics.velocities.axes[side.axis], ["x", "y"][side.axis]);
         let both_signs = axis.negative > 0 && axis.range().1 > 0.0 && axis.negative < axis.points;
         let need = match surface.condition.kind().is_solid() {
             _ if surface.reflects && !axis.is_symmetric() => "symmetric about zero",

@@ -1,8 +1,10 @@
 //! From a scene to a problem: checks every field, and derives what the scene leaves open.
 
+mod carving;
 mod conditions;
 mod derived;
 mod domain;
+mod features;
 mod fit;
 mod gas;
 mod goal;
@@ -33,5 +35,5 @@ pub(crate) use memory::Budget;
 pub(crate) use problem::{Choices, Context, Problem};
 pub(crate) use regimes::{Measure, RegimePolicy, Thresholds};
 pub(crate) use stepping::{Speeds, Stepping, viscous_rate};
-pub(crate) use surfaces::{Surface, Surfaces};
+pub(crate) use surfaces::{Mirrors, Surface, Surfaces};
 pub(crate) use warnings::Warnings;

@@ -9,14 +9,14 @@ use super::survey::Survey;
 use super::values::{Inputs, sample_times};
 use super::velocities::{self, AxisRule};
 use super::{Budget, Derived, Goal, Initial, RegimePolicy, Registry, Stepping, Surfaces, Warnings};
-use super::{domain, fit, gas, output, scheme, surfaces};
+use super::{domain, features, fit, gas, output, scheme, surfaces};
 use crate::boundary::Profile;
 use crate::cells::Physics;
 use crate::error::{InputError, Result};
 use crate::geometry::Grid;
 use crate::numerics::tableau::Tableau;
 use crate::physics::{Gas, VelocityGrid};
-use crate::scene::{Fluid, Regimes, Scene};
+use crate::scene::{Fluid, Regimes, Scene, Walls};
 use crate::simd::Simd;
 
 /// What a problem depends on besides its scene.
@@ -48,6 +48,13 @@ pub(crate) struct Choices {
     /// Release 1 had only Euler.
     #[serde(default = "euler")]
     pub fluid: Fluid,
+    /// And only steps.
+    #[serde(default = "steps")]
+    pub walls: Walls,
+}
+
+fn steps() -> Walls {
+    Walls::Steps
 }
 
 fn euler() -> Fluid {
@@ -98,13 +105,15 @@ impl Problem {
             .as_ref()
             .map(|pair| inputs.pair("acceleration", pair, &mut acceleration_checks))
             .transpose()?;
-        let plan = surfaces::Plan::new(&mut inputs, &grid, context.registry)?;
+        let walls = context.choices.map_or(scene.grid.walls, |choices| choices.walls);
+        let plan = surfaces::Plan::new(&mut inputs, &grid, context.registry, walls)?;
         refuse_if_far_too_large(scene, context, (&grid, &gas, &initial), work)?;
 
         // A steady solve has looked no time ahead, and needs to look at none.
         let kept_horizon = context.choices.map(|choices| choices.horizon);
         let horizon = kept_horizon.filter(|&kept| kept > 0.0 && end > 0.0).unwrap_or(end);
-        let surfaces = plan.carve(&mut grid, sample_times(end, inputs.uses_time))?;
+        let (surfaces, flaws) =
+            plan.carve(&mut grid, walls, sample_times(end, inputs.uses_time))?;
         let mut survey = Survey::of_initial(&grid, &gas, &initial, grid.gas_sites(grid.sites()))?;
         survey.add_boundaries(
             &grid,
@@ -130,6 +139,17 @@ impl Problem {
             context.choices.map_or_else(|| fluid_of(scene, &physics.gas), |choices| choices.fluid);
         let regimes = RegimePolicy::new(scene, &physics.gas, fluid, &survey)?;
         let mut warnings = inputs.warnings;
+        if walls == Walls::Exact {
+            features::warn_of_shapes(
+                &grid,
+                &physics.gas,
+                (&surfaces, &flaws),
+                &survey,
+                &mut warnings,
+            );
+        }
+        let times = sample_times(horizon, inputs.uses_time);
+        features::warn_of_pistons(&grid, &physics.gas, &surfaces, times, &mut warnings);
         regimes.warn(&grid, &physics.gas, fluid, &survey, &surfaces, &mut warnings);
         if inputs.has_first_far_field
             && (survey.theta.max > 1.02 * survey.theta.min || survey.mach > 1.0)
@@ -149,7 +169,7 @@ impl Problem {
                 Regimes::Kinetic | Regimes::Adaptive { eta: None, indicator: None, .. }
             );
         let bends_at_walls = context.choices.map_or(!is_papers, |choices| choices.bends_at_walls);
-        let choices = Choices { velocities: axis_rules, horizon, bends_at_walls, fluid };
+        let choices = Choices { velocities: axis_rules, horizon, bends_at_walls, fluid, walls };
         let stepping = Stepping::new(scene, &tableau, (&grid, &physics), &survey, &choices)?;
         if inputs.uses_time && stepping.steady.is_some() {
             warnings.add("steady", || "the scene varies in time, so `time.steady` may end the run in a lull, before a later change".into());

@@ -5,14 +5,47 @@ use glam::DVec2;
 use super::rule::{Rule, interval, require};
 use super::values::{Inputs, refuse_columns};
 use crate::error::{InputError, Result};
-use crate::geometry::Outline;
-use crate::scene::Shape;
+use crate::geometry::{Outline, self_crossing};
+use crate::scene::{Shape, Walls};
 
-pub(super) fn outline(inputs: &mut Inputs, field: &str, shape: &Shape) -> Result<Outline> {
+pub(super) fn outline(
+    inputs: &mut Inputs,
+    field: &str,
+    shape: &Shape,
+    walls: Walls,
+) -> Result<Outline> {
     let point = |field: &str, (x, y): (f64, f64)| -> Result<DVec2> {
         Ok(DVec2::new(require(field, x, Rule::Finite)?, require(field, y, Rule::Finite)?))
     };
+    let points = |points: &[(f64, f64)]| -> Result<Vec<DVec2>> {
+        points.iter().map(|&at| point(&format!("{field}.points"), at)).collect()
+    };
     let corners = match shape {
+        Shape::Plate { .. } if walls == Walls::Steps => {
+            let error = InputError::new(field, "a plate has no thickness, so steps cannot show it");
+            return Err(error.hint("remove `walls: Steps` from the grid").into());
+        }
+        Shape::Plate { points: given } => {
+            let mut points = points(given)?;
+            points.dedup();
+            if points.len() < 2 {
+                return Err(
+                    InputError::new(field, "a plate needs two or more different points").into()
+                );
+            }
+            return Ok(Outline::Plate(points));
+        }
+        Shape::Outside(inner) => {
+            return match outline(inputs, &format!("{field}.0"), inner, walls)? {
+                Outline::Plate(_) => Err(InputError::new(
+                    field,
+                    "a plate has no inside, so its outside leaves no gas",
+                )
+                .into()),
+                Outline::Outside(twice) => Ok(*twice),
+                inner => Ok(Outline::Outside(Box::new(inner))),
+            };
+        }
         Shape::Circle { center, radius } => {
             let center = point(&format!("{field}.center"), *center)?;
             return Ok(Outline::Circle {
@@ -44,10 +77,17 @@ pub(super) fn outline(inputs: &mut Inputs, field: &str, shape: &Shape) -> Result
             corners
         }
     };
-    let corners = corners
-        .into_iter()
-        .map(|corner| point(&format!("{field}.points"), corner))
-        .collect::<Result<_>>()?;
+    let corners = points(&corners)?;
+    // Steps fill what an odd number of sides enclose.
+    if let Some(DVec2 { x, y }) = self_crossing(&corners).filter(|_| walls == Walls::Exact) {
+        let error = InputError::new(
+            field,
+            format!("this polygon crosses itself at x = {x:.6}, y = {y:.6}"),
+        );
+        return Err(error
+            .hint("list its corners in order round it, or make it two obstacles")
+            .into());
+    }
     Outline::polygon(corners).ok_or_else(|| {
         InputError::new(field, "a polygon needs three or more corners that enclose an area").into()
     })

@@ -1,4 +1,6 @@
-//! Edges and obstacles: their conditions, the cells that they make solid, and their faces.
+//! Edges and obstacles: their conditions and their faces.
+
+use std::sync::OnceLock;
 
 use bevy_ecs::prelude::Resource;
 use glam::DVec2;
@@ -9,9 +11,9 @@ use super::shapes::outline;
 use super::values::{Check, Inputs};
 use crate::boundary::{self, BoundaryCondition, Face};
 use crate::error::{InputError, Result};
-use crate::geometry::{BoundaryFace, Grid, Outline, Panel, Side, panels};
-use crate::physics::Gas;
-use crate::scene::{Boundaries, Boundary};
+use crate::geometry::{BoundaryFace, Grid, Outline, Panel, Side};
+use crate::physics::{Gas, Mirror};
+use crate::scene::{Boundary, Walls};
 
 /// An edge, a segment of one, or an obstacle.
 pub(crate) struct Surface {
@@ -26,8 +28,8 @@ pub(crate) struct Surface {
     pub(super) reflects: bool,
     pub(super) outline: Option<Outline>,
     /// Which edge it is on, and the stretch that it asks for.
-    stretch: Option<(Side, (f64, f64))>,
-    checks: Vec<Check>,
+    pub(super) stretch: Option<(Side, (f64, f64))>,
+    pub(super) checks: Vec<Check>,
 }
 
 impl Surface {
@@ -38,6 +40,10 @@ impl Surface {
 
 #[derive(Resource)]
 pub(crate) struct Surfaces(pub Vec<Surface>);
+
+/// Per boundary face, where a slanted one sends the nodes that it reflects, once it has.
+#[derive(Resource)]
+pub(crate) struct Mirrors(pub Vec<OnceLock<Mirror>>);
 
 impl Surfaces {
     /// A face's condition, and what that is shown of the face.
@@ -50,7 +56,7 @@ impl Surfaces {
     ) -> (&dyn BoundaryCondition, Face<'a>) {
         let view = Face {
             position: face.position,
-            normal: face.side.inward(),
+            normal: face.normal,
             surface_normal: face.surface_normal,
             time,
             gas,
@@ -60,10 +66,15 @@ impl Surfaces {
 }
 
 /// The surfaces of a scene, before they are cut into the grid.
-pub(super) struct Plan(Vec<Surface>);
+pub(super) struct Plan(pub Vec<Surface>);
 
 impl Plan {
-    pub fn new(inputs: &mut Inputs, grid: &Grid, registry: &Registry) -> Result<Self> {
+    pub fn new(
+        inputs: &mut Inputs,
+        grid: &Grid,
+        registry: &Registry,
+        walls: Walls,
+    ) -> Result<Self> {
         let (scene, [low, high]) = (inputs.scene, grid.corners());
         let mut surfaces = Vec::new();
         for (side, edge, boundary) in scene.boundaries.by_side() {
@@ -97,7 +108,8 @@ impl Plan {
             }
         }
         for (number, obstacle) in scene.obstacles.iter().enumerate() {
-            let outline = outline(inputs, &format!("obstacles.{number}.shape"), &obstacle.shape)?;
+            let outline =
+                outline(inputs, &format!("obstacles.{number}.shape"), &obstacle.shape, walls)?;
             let name = obstacle.name.clone().unwrap_or(format!("obstacle_{}", number + 1));
             let center = 0.5 * outline.bounds().iter().sum::<DVec2>();
             let surface = surface(
@@ -122,115 +134,13 @@ impl Plan {
         }
         Ok(Self(surfaces))
     }
-
-    /// Fills the grid with gas round the obstacles, and gives each boundary face its surface.
-    pub fn carve(
-        self,
-        grid: &mut Grid,
-        times: impl Iterator<Item = f64> + Clone,
-    ) -> Result<Surfaces> {
-        let Self(mut surfaces) = self;
-        let ((columns, _), bare) = (grid.shape(), grid.clone());
-        let bodies = bodies(&surfaces, grid)?;
-        let body_at = |(column, row): (usize, usize)| {
-            bodies.get(row * columns + column).and_then(|&body| (body as usize).checked_sub(1))
-        };
-        let mut uncovered = None;
-        grid.fill(
-            |index| body_at(index).is_some(),
-            |position, side, solid| {
-                if let Some((solid, body)) = solid.and_then(|solid| Some((solid, body_at(solid)?)))
-                {
-                    // Seen from the solid cell, which may lie across a periodic edge.
-                    let position = bare.face_center(solid, side.opposite());
-                    let foot = surfaces[body]
-                        .outline
-                        .as_ref()
-                        .map(|outline| outline.foot(position, side.inward()));
-                    return (body, foot.map_or(side.inward(), |foot| foot.normal));
-                }
-                let along = position[1 - side.axis];
-                let covers = |surface: &Surface| {
-                    surface.stretch.is_some_and(|(edge, (from, to))| {
-                        edge == side && (from..=to).contains(&along)
-                    })
-                };
-                let surface = surfaces.iter().rposition(covers).unwrap_or_else(|| {
-                    uncovered.get_or_insert((side, along));
-                    0
-                });
-                (surface, side.inward())
-            },
-        );
-        if let Some((side, along)) = uncovered {
-            let error = InputError::new(
-                format!("boundaries.{}", Boundaries::EDGES[side.index()]),
-                format!("no segment covers the face at {along:.6}"),
-            );
-            return Err(error
-                .hint("start with a segment that has no `range`; later ones paint over it")
-                .into());
-        }
-        if grid.gas_sites(grid.sites()).next().is_none() {
-            return Err(InputError::new(
-                "obstacles",
-                "the obstacles cover every cell, which leaves no gas",
-            )
-            .into());
-        }
-        for face in &grid.faces {
-            for time in times.clone() {
-                surfaces[face.surface]
-                    .checks
-                    .iter()
-                    .try_for_each(|check| check.at(face.position, time))?;
-            }
-        }
-        for (number, surface) in surfaces.iter_mut().enumerate() {
-            surface.panels = panels(grid, number, surface.outline.as_ref());
-            if surface.panels.is_empty() && surface.field.ends_with("condition") {
-                let error = InputError::new(
-                    surface.sibling("range"),
-                    "this segment covers the middle of no gas cell's face",
-                );
-                return Err(error.hint("widen it, refine the grid, or put it after the segments that paint over it").into());
-            }
-        }
-        Ok(Surfaces(surfaces))
-    }
 }
 
 impl Surface {
     /// Another field of the segment or obstacle that the condition is in.
-    fn sibling(&self, name: &str) -> String {
+    pub(super) fn sibling(&self, name: &str) -> String {
         format!("{}.{name}", self.field.rsplit_once('.').map_or("", |(parent, _)| parent))
     }
-}
-
-/// Per cell, one more than the number of the surface whose body it is in, or 0. Empty without bodies.
-fn bodies(surfaces: &[Surface], grid: &Grid) -> Result<Vec<u32>> {
-    let (columns, rows) = grid.shape();
-    let mut bodies = Vec::new();
-    for (number, surface) in surfaces.iter().enumerate() {
-        let Some(outline) = &surface.outline else { continue };
-        bodies.resize(columns * rows, 0);
-        let mut covered = false;
-        // Centres on the outline are inside, whichever way round-off falls, so symmetry survives.
-        let slack = 1e-9 * grid.size_range()[1];
-        for (row, nudge) in (0..rows).flat_map(|row| [(row, -slack.y), (row, slack.y)]) {
-            for [from, to] in outline.spans(grid.center_of((0, row)).y + nudge) {
-                let inside = grid.columns_within(from - slack.x, to + slack.x);
-                for body in &mut bodies[row * columns..][inside] {
-                    (*body, covered) = (number as u32 + 1, true);
-                }
-            }
-        }
-        if !covered {
-            let error = InputError::new(surface.sibling("shape"), "this obstacle covers no cell");
-            return Err(error.hint("a cell is solid if its centre is inside: move it into the domain, enlarge it, or refine the grid").into());
-        }
-    }
-    Ok(bodies)
 }
 
 fn surface(

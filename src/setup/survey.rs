@@ -6,7 +6,7 @@ use super::values::Check;
 use super::{Initial, Surfaces};
 use crate::boundary::{BoundaryKind, Profile, UNPHYSICAL};
 use crate::error::{Error, InputError, Result};
-use crate::geometry::{BoundaryFace, Grid, Site};
+use crate::geometry::{BoundaryFace, Grid, Side, Site};
 use crate::physics::{Conserved, Gas, State};
 
 #[derive(Clone, Copy, Debug)]
@@ -89,7 +89,7 @@ impl Survey {
                 return Err(InputError::new("initial", message).into());
             }
             survey.include(gas, &state, position);
-            survey.include_waves(grid, gas, &state, grid.size(&cell));
+            survey.include_waves(grid, gas, &state, grid.size_for_step(&cell));
             survey.cells += 1;
             total += gas.conserved(&State { velocity: DVec2::ZERO, ..state }) * grid.weight(&cell);
             total_weight += grid.weight(&cell);
@@ -135,12 +135,14 @@ impl Survey {
         let mut densest_inflow = 0.0;
         for face in &grid.faces {
             let inside = initial.state(grid.center(&grid.cell(face.site)));
-            let gap = &mut self.wall_gaps[face.side.axis];
-            *gap = gap.iter().copied().chain(gap_from_wall(grid, surfaces, face)).min();
+            for side in face.sides() {
+                let gap = &mut self.wall_gaps[side.axis];
+                *gap = gap.iter().copied().chain(gap_from_wall(grid, surfaces, face, side)).min();
+                self.solid[side.axis] |= surfaces.0[face.surface].condition.kind().is_solid();
+            }
             for time in times.clone() {
                 let (condition, view) = surfaces.at(face, gas, time);
                 let kind = condition.kind();
-                self.solid[face.side.axis] |= kind.is_solid();
                 let state = match condition.wall_temperature(&view) {
                     Some(temperature) => State::new(
                         inside.pressure / (gas.gas_constant() * temperature),
@@ -242,16 +244,22 @@ impl Survey {
 }
 
 /// If the face is a wall's, the cells between it and the wall opposite, or its own mirror image.
-fn gap_from_wall(grid: &Grid, surfaces: &Surfaces, face: &BoundaryFace) -> Option<usize> {
+fn gap_from_wall(
+    grid: &Grid,
+    surfaces: &Surfaces,
+    face: &BoundaryFace,
+    side: Side,
+) -> Option<usize> {
     let kind = |face: &BoundaryFace| surfaces.0[face.surface].condition.kind();
     if kind(face) != BoundaryKind::Wall {
         return None;
     }
-    let (sites, opposite) = grid.run_from(face);
-    let cells = sites.len();
-    Some(match kind(opposite) {
-        BoundaryKind::Wall => cells,
-        BoundaryKind::Mirror => 2 * cells,
-        BoundaryKind::Open | BoundaryKind::Outflow => usize::MAX,
+    let (sites, opposite) = grid.run_from(face.site, side.opposite());
+    // A run that only grazes a wall is no gap.
+    let opposite = opposite.filter(|opposite| opposite.normal.dot(face.normal) < -0.5);
+    Some(match opposite.map(kind) {
+        Some(BoundaryKind::Wall) => sites.len(),
+        Some(BoundaryKind::Mirror) => 2 * sites.len(),
+        _ => usize::MAX,
     })
 }

@@ -137,7 +137,7 @@ impl Simulation {
         let mut total_weight = 0.0;
         for &number in &panel.faces {
             let (face, load) = (&grid.faces[number], loads[number]);
-            let share = grid.face_area(face) / panel.length;
+            let share = face.area / panel.length;
             let weight = grid.face_weight(face);
             total_weight += weight;
             flux += load.flux * share;

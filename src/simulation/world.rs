@@ -7,11 +7,11 @@ use crate::cells::record::Carriers;
 use crate::cells::{CellIndex, FaceLoad, FaceNumber, Physics, States};
 use crate::geometry::{Grid, Site};
 use crate::ranks::Ranks;
-use crate::setup::{Initial, Problem, RegimePolicy};
+use crate::setup::{Initial, Mirrors, Problem, RegimePolicy};
 use crate::systems::exchange::Post;
 use crate::systems::{
-    self, BodyForce, Clock, Contacts, Failure, Limited, Pinned, Scratches, Steadiness, Tally,
-    Trouble, balance,
+    self, BodyForce, Clock, Contacts, CutDistributions, CutFluxes, Failure, Limited, Pinned,
+    Profiles, Scratches, Steadiness, Tally, Trouble, balance,
 };
 use crate::workers::Workers;
 
@@ -51,6 +51,10 @@ pub(super) fn empty(
     insert!(
         Contacts(vec![None; grid.faces.len()]),
         States::new(&grid),
+        Profiles::new(&grid),
+        CutDistributions::new(&grid),
+        CutFluxes::new(&grid),
+        Mirrors(grid.faces.iter().map(|_| Default::default()).collect()),
         Scratches::new(&workers, &physics),
         BodyForce(acceleration)
     );

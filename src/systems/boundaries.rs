@@ -1,19 +1,21 @@
 //! Applies the boundary conditions to kinetic cells, and records what crosses each boundary face.
 
+use std::sync::OnceLock;
+
 use bevy_ecs::prelude::*;
 
 use super::scratch::Scratch;
-use super::{Clock, Contacts, FluidFluxes, Limited, Scratches, Slopes, Trouble};
+use super::{Clock, Contacts, CutFluxes, FluidFluxes, Limited, Scratches, Slopes, Trouble};
 use crate::boundary::{self, BoundaryCondition, BoundaryKind, KineticFace};
 use crate::cells::{
     CellIndex, Distributions, FaceDistributions, FaceLoad, FaceNumber, Load, Partition, Physics,
     States,
 };
-use crate::geometry::{BoundaryFace, Grid, Side, Site};
+use crate::geometry::{BoundaryFace, Grid, Site};
 use crate::numerics::closure::{self, Closure};
 use crate::numerics::transport::{self, Face};
-use crate::physics::{Gas, Moments, State, VelocityGrid, Workspace};
-use crate::setup::{Stepping, Surfaces};
+use crate::physics::{Gas, Mirror, Moments, State, VelocityGrid, Workspace};
+use crate::setup::{Mirrors, Stepping, Surfaces};
 use crate::workers::{HEAVY, LIGHT, Workers};
 
 /// The distribution at each boundary face near kinetic cells, and its ghost.
@@ -28,7 +30,7 @@ pub(super) fn kinetic_faces(
     (stepping, limited, trouble): (Res<Stepping>, Res<Limited>, Res<Trouble>),
     (workers, scratches): (Res<Workers>, Res<Scratches>),
     distributions: Distributions,
-    (slopes, contacts): (Option<Res<Slopes>>, Res<Contacts>),
+    (slopes, contacts, mirrors): (Option<Res<Slopes>>, Res<Contacts>, Res<Mirrors>),
     mut faces: Query<(&FaceNumber, &mut FaceDistributions, &mut FaceLoad)>,
 ) {
     let velocities = &physics.velocities;
@@ -38,6 +40,7 @@ pub(super) fn kinetic_faces(
         states: &states,
         distributions: &distributions,
         limited: &limited,
+        mirrors: &mirrors,
         bends_at_walls: stepping.bends_at_walls,
         is_viscous: slopes.is_some(),
     };
@@ -65,19 +68,32 @@ pub(super) fn kinetic_faces(
             if !is_limited || clock.pass == 0 {
                 let scratch = &mut *scratches.0.mine();
                 if let Some(cause) =
-                    surroundings.meet(face, (condition, &view), scratch, [values, ghost])
+                    surroundings.meet(number, (condition, &view), scratch, [values, ghost])
                 {
                     trouble.blame(number, cause);
                 }
             }
             if distributions.index.is_kinetic(face.site) {
-                let moments = Moments::third(velocities, values);
-                let flux = moments.flux(face.side.axis) * face.side.sign();
-                let work = flux.momentum.dot(condition.wall_velocity(&view));
-                record(load, (&clock, &stepping), Load { flux, work, gas: moments.conserved() });
+                record(
+                    load,
+                    (&clock, &stepping),
+                    kinetic_load(velocities, condition, &view, values),
+                );
             }
         },
     );
+}
+
+/// Of the distribution at a face.
+pub(super) fn kinetic_load(
+    velocities: &VelocityGrid,
+    condition: &dyn BoundaryCondition,
+    face: &boundary::Face,
+    values: &[f64],
+) -> Load {
+    let moments = Moments::third(velocities, values);
+    let flux = moments.flux_along(-face.normal);
+    Load { flux, work: flux.momentum.dot(condition.wall_velocity(face)), gas: moments.conserved() }
 }
 
 /// All that the distributions at a boundary face are made from.
@@ -87,6 +103,7 @@ struct Surroundings<'a> {
     states: &'a States,
     distributions: &'a Distributions<'a, 'a>,
     limited: &'a Limited,
+    mirrors: &'a Mirrors,
     bends_at_walls: bool,
     is_viscous: bool,
 }
@@ -95,15 +112,24 @@ impl Surroundings<'_> {
     /// Writes the face's `values` and its `ghost`. Returns the cause if the condition fails.
     fn meet(
         &self,
-        face: &BoundaryFace,
+        number: usize,
         (condition, view): (&dyn BoundaryCondition, &boundary::Face),
         scratch: &mut Scratch,
         [values, ghost]: [&mut [f64]; 2],
     ) -> Option<&'static str> {
-        let Self { grid, physics, states, distributions, limited, bends_at_walls, is_viscous } =
-            *self;
+        let Self {
+            grid,
+            physics,
+            states,
+            distributions,
+            limited,
+            mirrors,
+            bends_at_walls,
+            is_viscous,
+        } = *self;
+        let face = &grid.faces[number];
         let (velocities, is_limited) = (&physics.velocities, limited.cells.contains(&face.site));
-        let Scratch { workspace, spare: [spare, scratch, ..], .. } = scratch;
+        let Scratch { workspace, spare: [spare, scratch, other, ..], .. } = scratch;
         let kind = condition.kind();
         let bends = kind == BoundaryKind::Wall && bends_at_walls;
         let (sites, closure) = approach(
@@ -147,8 +173,9 @@ impl Surroundings<'_> {
             spare.fill(0.0);
             interior = spare;
         }
-        let arrival = Arrival { side: face.side, interior, inside: states.get(face.site) };
-        let fault = arrival.meet(condition, view, velocities, workspace, [values, scratch]);
+        let arrival =
+            Arrival { mirror: &mirrors.0[number], interior, inside: states.get(face.site) };
+        let fault = arrival.meet(condition, view, velocities, workspace, [values, scratch, other]);
         match kind {
             BoundaryKind::Mirror => {}
             BoundaryKind::Outflow => ghost.copy_from_slice(values),
@@ -160,9 +187,9 @@ impl Surroundings<'_> {
     }
 }
 
-/// The gas that comes up to a boundary face, on this `side` of its cell.
+/// The gas that comes up to a boundary face.
 pub(super) struct Arrival<'a> {
-    pub side: Side,
+    pub mirror: &'a OnceLock<Mirror>,
     pub interior: &'a [f64],
     pub inside: State,
 }
@@ -176,16 +203,17 @@ impl Arrival<'_> {
         face: &boundary::Face,
         velocities: &VelocityGrid,
         workspace: &mut Workspace,
-        [values, scratch]: [&mut [f64]; 2],
+        [values, scratch, spare]: [&mut [f64]; 3],
     ) -> Option<&'static str> {
-        let Self { side: Side { axis, high }, interior, inside } = self;
+        let Self { mirror, interior, inside } = self;
         values.fill(0.0);
-        velocities.add_half(axis, !high, 1.0, interior, values);
+        velocities.add_moving(-face.normal, 1.0, interior, values);
         let mut molecules = KineticFace {
             velocities,
             workspace,
-            axis,
-            enters_negative: high,
+            normal: face.normal,
+            mirror,
+            spare,
             inside,
             interior,
             values,
@@ -230,14 +258,17 @@ pub(super) fn fluid_loads(
         Res<FluidFluxes>,
         Res<Workers>,
     ),
-    contacts: Res<Contacts>,
+    (contacts, of_cuts): (Res<Contacts>, Res<CutFluxes>),
     mut faces: Query<(&FaceNumber, &mut FaceLoad)>,
 ) {
     workers.each(&mut faces, LIGHT, |(number, load)| {
         let face = &grid.faces[number.0];
         if partition.owns(face.site) && !index.is_kinetic(face.site) {
             let (fluxes, first) = fluxes.across(face.side.axis);
-            let flux = fluxes[grid.flux_slot(face.site, face.side) - first] * face.side.sign();
+            let flux = match face.facet {
+                Some(id) => of_cuts.at(id),
+                None => fluxes[grid.flux_slot(face.site, face.side) - first] * face.side.sign(),
+            };
             let (work, gas) = match contacts.0.get(number.0).and_then(Option::as_ref) {
                 Some(contact) => (flux.momentum.dot(contact.wall_velocity), contact.gas),
                 None => (0.0, states.get(face.site)),
@@ -252,7 +283,7 @@ pub(super) fn fluid_loads(
 }
 
 /// With the scheme's own weights, so that the loads account exactly for what the gas gains.
-fn record(load: &mut FaceLoad, (clock, stepping): (&Clock, &Stepping), stage: Load) {
+pub(super) fn record(load: &mut FaceLoad, (clock, stepping): (&Clock, &Stepping), stage: Load) {
     let weight = stepping.passes[clock.pass].flux_weight();
     let so_far = if clock.pass == 0 { Load::default() } else { load.running };
     load.running = Load {

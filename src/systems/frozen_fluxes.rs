@@ -6,12 +6,13 @@ use bevy_ecs::prelude::*;
 
 use super::fluid::fluxes::Kernel;
 use super::fluid::ghosts::Edges;
-use super::{Clock, Limited, Slopes};
+use super::{Clock, Limited, Profiles, Slopes};
 use crate::cells::{Distributions, Partition, Physics, States};
 use crate::geometry::{Grid, Side, Site};
 use crate::setup::Surfaces;
 
-/// Takes them in the first stage. A kinetic cell's boundary faces are frozen where they are made.
+/// Takes them in the first stage. A kinetic cell's boundary faces are frozen where they are made, and so
+/// are a cut cell's facets but for its seams.
 pub(super) fn freeze(
     (clock, grid, physics, states, partition): (
         Res<Clock>,
@@ -20,7 +21,7 @@ pub(super) fn freeze(
         Res<States>,
         Res<Partition>,
     ),
-    (surfaces, slopes): (Res<Surfaces>, Option<Res<Slopes>>),
+    (surfaces, slopes, profiles): (Res<Surfaces>, Option<Res<Slopes>>, Res<Profiles>),
     distributions: Distributions,
     mut limited: ResMut<Limited>,
 ) {
@@ -28,15 +29,31 @@ pub(super) fn freeze(
         return;
     }
     let (velocities, index) = (&physics.velocities, &distributions.index);
-    let faces = limited.cells.iter().flat_map(|&site| grid.sides().map(move |side| (site, side)));
+    let whole = limited.cells.iter().filter(|&&site| !grid.is_cut(site));
+    let faces = whole.flat_map(|&site| grid.sides().map(move |side| (site, side)));
+    let seams = grid.seams.iter().filter(|seam| {
+        let sites = [seam.site, grid.cuts[seam.cut.cell].site];
+        sites.iter().any(|site| limited.cells.contains(site))
+            && sites.iter().any(|&site| partition.owns(site))
+    });
     let from_both_sides =
         faces.flat_map(|(site, side)| [(site, side), (grid.next(site, side), side.opposite())]);
-    let own: BTreeSet<(Site, Side)> =
-        from_both_sides.filter(|&(site, _)| partition.owns(site)).collect();
-    let mut kernel = Kernel::new(&grid, &physics, &states, slopes.as_deref()).first_order();
-    let edges = Edges { grid: &grid, gas: &physics.gas, surfaces: &surfaces, time: clock.time() };
+    let own: BTreeSet<(Site, Side)> = from_both_sides
+        .filter(|&(site, _)| partition.owns(site))
+        .chain(seams.map(|seam| (seam.site, seam.side)))
+        .collect();
+    let mut kernel = Kernel::new(&grid, &physics, &states, slopes.as_deref());
+    kernel.is_first_order = true;
+    let edges = Edges {
+        grid: &grid,
+        gas: &physics.gas,
+        surfaces: &surfaces,
+        profiles: &profiles,
+        time: clock.time(),
+    };
     for (site, side) in own {
-        let stencil @ [_, low, high, _] = grid.stencil(site, side);
+        let stencil @ [_, low, high, _] =
+            grid.stencil(site, side).map(|site| grid.behind_stand_in(site));
         if !index.is_kinetic(low) && !index.is_kinetic(high) {
             let boundary = grid
                 .face_of_ghost(grid.next(site, side))
@@ -52,18 +69,14 @@ pub(super) fn freeze(
             });
             let mut keep = |_, flux| _ = limited.fluid_fluxes.insert((site, side), flux);
             match contact {
-                Some((face, contact)) => keep(0, kernel.at_contact(face, &contact)),
+                Some((face, contact)) => keep(0, kernel.at_contact(face, &contact) * side.sign()),
                 None => kernel.scattered(side.axis, &[(0, stencil)], keep),
             }
         } else if grid.is_gas(low) && grid.is_gas(high) {
-            let mut upwind = velocities.new_distribution();
+            let [mut upwind, mut offered] = [(); 2].map(|()| velocities.new_distribution());
             for (from, to, negative) in [(low, high, false), (high, low, true)] {
-                if !limited.held.contains(&from) {
-                    let least = if limited.held.contains(&to) { 0.0 } else { f64::NEG_INFINITY };
-                    let offered: Vec<f64> =
-                        distributions.at(from).iter().map(|value| value.max(least)).collect();
-                    velocities.add_half(side.axis, negative, 1.0, &offered, &mut upwind);
-                }
+                limited.offer(distributions.at(from), from, Some(to), &mut offered);
+                velocities.add_half(side.axis, negative, 1.0, &offered, &mut upwind);
             }
             limited.face_values.insert((site, side), upwind);
         }

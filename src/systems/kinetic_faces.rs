@@ -3,7 +3,7 @@
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemParam;
 
-use super::Limited;
+use super::{CutDistributions, Limited};
 use crate::cells::{Buffer, FaceDistributions, FaceNumber, KineticState};
 use crate::geometry::{Cell, Grid, Side, Site};
 use crate::numerics::transport::{Face, Stencil};
@@ -13,6 +13,7 @@ use crate::workers::recycled;
 pub(super) struct KineticFaces<'w, 's> {
     grid: Res<'w, Grid>,
     limited: Res<'w, Limited>,
+    cuts: Res<'w, CutDistributions>,
     kinetic: Query<'w, 's, (&'static Cell, &'static KineticState)>,
     buffers: Query<'w, 's, &'static Buffer>,
     boundaries: Query<'w, 's, (&'static FaceNumber, &'static FaceDistributions)>,
@@ -25,6 +26,7 @@ pub(super) struct KineticFaces<'w, 's> {
 pub(super) struct Stencils<'a> {
     grid: &'a Grid,
     limited: &'a Limited,
+    pub cuts: &'a CutDistributions,
     /// Per site, its place in `distributions`. A boundary face's nearer ghost site stands for the
     /// ghost, and its farther for the values at the face.
     places: Vec<u32>,
@@ -41,11 +43,21 @@ impl KineticFaces<'_, '_> {
         let faces = self.boundaries.iter().flat_map(|(number, face)| {
             [(grid.ghost(number.0), &face.ghost), (grid.ghost(number.0) + 1, &face.values)]
         });
-        cells.chain(buffers).chain(faces).for_each(|(site, distribution)| {
-            places[site] = distributions.len() as u32;
-            distributions.push(distribution);
+        let seams = grid.seams.iter().enumerate().filter_map(|(number, seam)| {
+            let at = self.cuts.get(seam.cut)?;
+            Some([
+                (grid.stand_in(number), &at.values),
+                (grid.stand_in(number) + 1, at.far.as_ref()?),
+            ])
         });
-        let stencils = Stencils { grid, limited: &self.limited, places, distributions };
+        cells.chain(buffers).chain(faces).chain(seams.flatten()).for_each(
+            |(site, distribution)| {
+                places[site] = distributions.len() as u32;
+                distributions.push(distribution);
+            },
+        );
+        let stencils =
+            Stencils { grid, limited: &self.limited, cuts: &self.cuts, places, distributions };
         work(&stencils);
         *self.spare = (stencils.places, recycled(stencils.distributions));
     }

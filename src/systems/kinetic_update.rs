@@ -13,7 +13,8 @@ use super::{Clock, Limited, Scratches, Trouble};
 use crate::cells::{
     CellIndex, KineticStages, KineticState, Partition, Physics, Regime, Source, Trial,
 };
-use crate::geometry::{Cell, Grid, Side, Site};
+use crate::geometry::{Beyond, Cell, FacetId, Grid, Seam, Side, Site};
+use crate::numerics::cut_transport;
 use crate::numerics::stage_sum::{self, Terms};
 use crate::numerics::tableau::Pass;
 use crate::numerics::transport::{self, Crossing, CrossingRates, KEPT_FACTOR, Stencil};
@@ -113,7 +114,10 @@ impl<'a> Sweep<'a> {
             self.find_high_stencils(jobs.first().unwrap_or(job), next);
             // All that the next cell's stencils hold and no earlier one's did.
             let next_top = Some(next[1][3]).filter(|top| !top.is_empty());
-            self.transport(job, own, next_top, scratch);
+            match self.grid.cut_number(job.site) {
+                None => self.transport(job, own, next_top, scratch),
+                Some(cell) => self.transport_cut(cell, scratch),
+            }
             std::mem::swap(&mut own, &mut next);
             self.add_sources(job, scratch);
             match job.trial.take() {
@@ -126,7 +130,7 @@ impl<'a> Sweep<'a> {
     #[inline]
     fn find_high_stencils(&self, job: &Job, stencils: &mut [Stencil<'a>; 2]) {
         for (axis, stencil) in stencils.iter_mut().enumerate() {
-            if self.grid.active[axis] {
+            if self.grid.active[axis] && !self.grid.is_cut(job.site) {
                 *stencil = self.stencils.of(job.site, Side::high(axis));
             }
         }
@@ -174,6 +178,32 @@ impl<'a> Sweep<'a> {
         }
     }
 
+    /// The same for a cut cell. Its fluid neighbours find their own fluxes.
+    fn transport_cut(&self, cell: usize, scratch: &mut Scratch) {
+        let (cut, velocities, cuts) =
+            (&self.grid.cuts[cell], &self.physics.velocities, self.stencils.cuts);
+        let [rate, at_seam, ..] = &mut scratch.spare;
+        rate.fill(0.0);
+        for (number, facet) in cut.facets.iter().enumerate() {
+            let own = cuts.values(FacetId { cell, facet: number });
+            let sides = match facet.beyond {
+                Beyond::Boundary(_) => [own; 2],
+                Beyond::Cut(other) => [own, cuts.values(other)],
+                Beyond::Whole(seam) => {
+                    let Seam { site, side, .. } = self.grid.seams[seam];
+                    transport::face_values(
+                        velocities,
+                        &self.stencils.face(site, side),
+                        1.0,
+                        at_seam,
+                    );
+                    [&at_seam[..]; 2]
+                }
+            };
+            cut_transport::cross(velocities, facet.normal * (facet.area / cut.volume), sides, rate);
+        }
+    }
+
     /// One flux per face: a fluid neighbour takes the moments of the kinetic one.
     #[inline]
     fn hand_over(&self, job: &mut Job, side: Side, kept: &[f64]) {
@@ -191,7 +221,7 @@ impl<'a> Sweep<'a> {
         let (Physics { gas, velocities, .. }, Some(source)) = (self.physics, job.source) else {
             return;
         };
-        let [total_rate, rate, spare, _] = &mut scratch.spare;
+        let [total_rate, rate, spare, ..] = &mut scratch.spare;
         let mut add = |rate: &[f64]| stage_sum::add(velocities.simd, total_rate, None, 1.0, rate);
         let total = source.rate + sources::force_rate(&job.state.conserved, source.acceleration);
         if total != Default::default() {

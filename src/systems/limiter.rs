@@ -13,7 +13,7 @@ use std::sync::Mutex;
 
 use bevy_ecs::prelude::*;
 
-use crate::geometry::{Side, Site};
+use crate::geometry::{CutCell, Facet, Grid, Side, Site};
 use crate::numerics::limiter;
 use crate::physics::{Conserved, State};
 use crate::simd::Aligned;
@@ -28,6 +28,29 @@ pub(crate) struct Limited {
     /// For this rank's cells, by cell and side.
     pub fluid_fluxes: BTreeMap<(Site, Side), Conserved>,
     pub face_values: BTreeMap<(Site, Side), Aligned>,
+}
+
+impl Limited {
+    /// Whether either cell at a facet is limited.
+    #[inline]
+    pub fn holds_facet(&self, grid: &Grid, cut: &CutCell, facet: &Facet) -> bool {
+        !self.cells.is_empty()
+            && grid
+                .site_beyond(facet)
+                .into_iter()
+                .chain([cut.site])
+                .any(|site| self.cells.contains(&site))
+    }
+
+    /// Writes what a frozen face lets go `from` a cell with the distribution `f`, `to` any other.
+    pub fn offer(&self, f: &[f64], from: Site, to: Option<Site>, offered: &mut [f64]) {
+        let least =
+            if to.is_some_and(|to| self.held.contains(&to)) { 0.0 } else { f64::NEG_INFINITY };
+        offered.iter_mut().zip(f).for_each(|(offered, value)| *offered = value.max(least));
+        if self.held.contains(&from) {
+            offered.fill(0.0);
+        }
+    }
 }
 
 /// What went wrong in the stage under way.

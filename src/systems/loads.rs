@@ -39,8 +39,7 @@ pub(crate) fn by_surface(world: &World) -> Vec<Totals> {
     let (grid, surfaces) = (world.resource::<Grid>(), &world.resource::<Surfaces>().0);
     let mut totals = vec![Totals::default(); surfaces.len()];
     for (face, load) in grid.faces.iter().zip(by_face(world)) {
-        let (Totals { flow, torque, work }, area) =
-            (&mut totals[face.surface], grid.face_area(face));
+        let (Totals { flow, torque, work }, area) = (&mut totals[face.surface], face.area);
         *flow += load.flux * area;
         *torque +=
             (face.position - surfaces[face.surface].center).perp_dot(load.flux.momentum) * area;

@@ -2,7 +2,7 @@
 
 use bevy_ecs::prelude::*;
 
-use super::{FluidFluxes, Slopes, coupling, exchange, fluid};
+use super::{FluidFluxes, Slopes, coupling, cut, exchange, fluid};
 use crate::cells::record::{self, Carriers, Reader};
 use crate::cells::{Partition, lifecycle};
 use crate::error::{Error, Result};
@@ -113,6 +113,7 @@ pub(crate) fn settle_in(world: &mut World) {
     if world.contains_resource::<Slopes>() {
         const IN_PLACE: &str = "the solver's resources are in place";
         world.run_system_cached(exchange::states).expect(IN_PLACE);
+        world.run_system_cached(cut::profiles::fit).expect(IN_PLACE);
         world.run_system_cached(fluid::ghosts::fill).expect(IN_PLACE);
     }
 }

@@ -79,7 +79,7 @@ pub(crate) fn install(world: &mut World, is_steady: bool) {
         coupling::publish_outside_writes,
         balance::rebalance.run_if(healthy),
         exchange::states,
-        fluid::ghosts::fill,
+        fluid::ghosts::fill_all(),
         (fluid::slopes::forget, fluid::slopes::compute, fluid::slopes::keep)
             .chain()
             .run_if(viscous()),
@@ -103,7 +103,14 @@ pub(crate) fn install(world: &mut World, is_steady: bool) {
         )
             .chain(),
     );
-    let fluid_fluxes = (fluid::fluxes::compute, coupling::share_fluxes, boundaries::fluid_loads);
+    let fluid_fluxes = (
+        fluid::fluxes::compute,
+        coupling::share_fluxes,
+        cut::fluxes::compute.run_if(cut::exist),
+        boundaries::fluid_loads,
+    );
+    let at_facets =
+        (cut::distributions::provide, cut::distributions::reconstruct).chain().run_if(cut::exist);
     let transport = (frozen_fluxes::freeze, kinetic_update::update, fluid_fluxes.chain()).chain();
     let slopes = (fluid::slopes::compute, exchange::slopes).chain();
     let moving = || not(resource_exists::<steady::SourcesAlone>);
@@ -112,7 +119,7 @@ pub(crate) fn install(world: &mut World, is_steady: bool) {
         slots::own(
             Stg::BufferReconstruction,
             (
-                fluid::ghosts::fill.run_if(viscous()),
+                fluid::ghosts::fill_all().run_if(viscous()),
                 (slopes.run_if(viscous()), buffers::reconstruct).chain().run_if(moving()),
             )
                 .chain(),
@@ -120,8 +127,8 @@ pub(crate) fn install(world: &mut World, is_steady: bool) {
         slots::own(
             Stg::Boundaries,
             (
-                fluid::ghosts::fill.run_if(not(viscous())),
-                boundaries::kinetic_faces.run_if(moving()),
+                fluid::ghosts::fill_all().run_if(not(viscous())),
+                (boundaries::kinetic_faces, at_facets).chain().run_if(moving()),
             )
                 .chain(),
         ),
@@ -129,7 +136,7 @@ pub(crate) fn install(world: &mut World, is_steady: bool) {
     ));
 
     // For the stress and heat flux that fluid cells report.
-    let conclude = (exchange::states, fluid::ghosts::fill).chain().run_if(viscous());
+    let conclude = (exchange::states, fluid::ghosts::fill_all()).chain().run_if(viscous());
     let resolution = fluid::resolution::check.run_if(viscous());
     if is_steady {
         // A step is one iteration, and its one stage only finds the rates.

@@ -35,7 +35,8 @@ pub(super) fn choose(
             })
         };
         let in_cell = |cell: &Cell| {
-            wave_rate(cell.site(), grid.size(cell)) + diffusion_rate(cell.site(), grid.size(cell))
+            let size = grid.size_for_step(cell);
+            wave_rate(cell.site(), size) + diffusion_rate(cell.site(), size)
         };
         let in_cells = workers.fold_query(&mut fluid, 4 * LIGHT, 0.0, in_cell, f64::max);
         let fluid_faces = grid

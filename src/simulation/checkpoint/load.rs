@@ -75,8 +75,12 @@ impl Stored {
             take(&mut file, &mut remaining, header_length.ok_or("its header is too long")?)?;
         let header: Header = ron::de::from_bytes(&header)
             .map_err(|cause| format!("its header cannot be read: {cause}"))?;
-        let stored_scene = Scene::parse(&header.scene)
+        let mut stored_scene = Scene::parse(&header.scene)
             .map_err(|cause| format!("its scene cannot be read: {cause}"))?;
+        // A scene from before there was a choice may now name the walls that it had.
+        if scene.grid.walls == header.choices.walls {
+            stored_scene.grid.walls = scene.grid.walls;
+        }
         if let Some(field) = first_difference(&stored_scene, scene) {
             return Err(format!(
                 "it is from a different scene: `{field}` differs. Only the name, `solver`, `time.end`, `time.steady` and `output` may change"

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use bevy_ecs::prelude::*;
+use glam::DVec2;
 
 use super::{Contacts, Slopes};
 use crate::cells::{CellIndex, Partition, Physics, States};
@@ -14,7 +15,7 @@ use crate::geometry::{BLOCK, BoundaryFace, Grid, Site};
 use crate::numerics::contact::Contact;
 use crate::numerics::euler_flux::{self, Faces, Halves};
 use crate::numerics::viscous_flux::{self, Sides, Traits, Viscous};
-use crate::physics::Conserved;
+use crate::physics::{Conserved, State};
 use crate::simd::MOST_LANES;
 use crate::systems::Limited;
 use crate::workers::{Columns, Workers};
@@ -36,7 +37,7 @@ pub(crate) struct FluidFluxes {
 impl FluidFluxes {
     pub fn new(grid: &Grid, partition: &Partition) -> Self {
         let mut irregular = [BTreeMap::new(), BTreeMap::new()];
-        for site in grid.gas_sites(partition.own.clone()) {
+        for site in grid.gas_sites(partition.own.clone()).filter(|&site| !grid.is_cut(site)) {
             for side in grid.sides() {
                 let (slot, stride, stencil) =
                     (grid.flux_slot(site, side), grid.stride[side.axis], grid.stencil(site, side));
@@ -65,6 +66,15 @@ impl FluidFluxes {
     }
 }
 
+/// Four cells in a row along any `normal`, with a face in their middle.
+pub(in crate::systems) struct Row {
+    pub normal: DVec2,
+    pub cells: [State; 4],
+    /// Of the two cells on each side, and the sites whose derivatives those have.
+    pub widths: [f64; 2],
+    pub sites: [Site; 2],
+}
+
 /// The flux kernel of either fluid, with one thread's working memory.
 pub(in crate::systems) struct Kernel<'a> {
     grid: &'a Grid,
@@ -72,7 +82,7 @@ pub(in crate::systems) struct Kernel<'a> {
     states: &'a States,
     slopes: Option<&'a Slopes>,
     /// Whether it gives the fluxes that keep gas positive.
-    is_first_order: bool,
+    pub is_first_order: bool,
     halves: Halves,
     sides: Sides,
 }
@@ -93,10 +103,6 @@ impl<'a> Kernel<'a> {
             halves: Halves::default(),
             sides: Sides::default(),
         }
-    }
-
-    pub fn first_order(self) -> Self {
-        Self { is_first_order: true, ..self }
     }
 
     fn run(&mut self, faces: Faces, traits: Option<[Traits; 2]>, fluxes: &mut [Conserved]) {
@@ -158,7 +164,10 @@ impl<'a> Kernel<'a> {
                 .site_widths(axis)
                 .map(|widths| [0, 1, 2, 3].map(|place| gather(widths, place)));
             let traits = self.slopes.map(|slopes| {
-                [1, 2].map(|place| slopes.across(axis).map(|column| gather(column, place)))
+                [1, 2].map(|place| {
+                    let sites = sites[place].map(|site| self.grid.behind_stand_in(site));
+                    slopes.across(axis).map(|column| sites.map(|site| column[site]))
+                })
             });
             let mut fluxes = [Conserved::ZERO; MOST_LANES];
             self.run(
@@ -174,12 +183,35 @@ impl<'a> Kernel<'a> {
         }
     }
 
-    /// Through a boundary face that has a contact.
+    /// Along the row's normal.
+    pub fn row(&mut self, &Row { normal, cells, widths, sites }: &Row) -> Conserved {
+        let lanes = |value: f64| [value; MOST_LANES];
+        let cells = cells.map(|state| {
+            let (across, along) = (state.velocity.dot(normal), state.velocity.dot(normal.perp()));
+            let sound = self.physics.gas.sound_speed(&state);
+            [state.density, across, along, state.pressure, sound].map(lanes)
+        });
+        let widths = [0, 0, 1, 1].map(|side| lanes(widths[side]));
+        let traits =
+            self.slopes.map(|slopes| sites.map(|site| slopes.facing(site, normal).map(lanes)));
+        let mut fluxes = [Conserved::ZERO; MOST_LANES];
+        self.run(
+            Faces {
+                axis: 0,
+                stencil: &cells.each_ref().map(slices),
+                widths: Some(slices(&widths)),
+            },
+            traits.as_ref().map(|pair| pair.each_ref().map(slices)),
+            &mut fluxes[..self.physics.simd.lanes()],
+        );
+        Conserved { momentum: normal.rotate(fluxes[0].momentum), ..fluxes[0] }
+    }
+
+    /// Out through a boundary face that has a contact.
     pub fn at_contact(&self, face: &BoundaryFace, contact: &Contact) -> Conserved {
-        let along = |part: usize| {
-            self.slopes.map_or(0.0, |slopes| slopes.across(face.side.axis)[part][face.site])
-        };
-        contact.flux_up(&self.physics.gas, face.side.axis, face.side.sign(), [along(0), along(1)])
+        let [turning, spreading, ..] =
+            self.slopes.map_or([0.0; 5], |slopes| slopes.facing(face.site, face.normal));
+        contact.flux_out(&self.physics.gas, face.normal, [turning, spreading])
     }
 }
 
@@ -227,15 +259,20 @@ pub(in crate::systems) fn compute(
     });
     if slopes.is_some() {
         let kernel = new_kernel();
-        for (face, contact) in
-            grid.faces.iter().zip(&contacts.0).filter(|(face, _)| partition.owns(face.site))
+        for (face, contact) in grid
+            .faces
+            .iter()
+            .zip(&contacts.0)
+            .filter(|(face, _)| partition.owns(face.site) && face.facet.is_none())
         {
             let Some(contact) = contact else { continue };
             *fluxes.at(face.side.axis, grid.flux_slot(face.site, face.side)) =
-                kernel.at_contact(face, contact);
+                kernel.at_contact(face, contact) * face.side.sign();
         }
     }
-    for (&(site, side), &flux) in &limited.fluid_fluxes {
+    for (&(site, side), &flux) in
+        limited.fluid_fluxes.iter().filter(|(face, _)| partition.owns(face.0))
+    {
         *fluxes.at(side.axis, grid.flux_slot(site, side)) = flux;
     }
 }

@@ -1,6 +1,8 @@
 //! The gas beyond each boundary face, for the fluid's stencils and for gradients.
 
 use bevy_ecs::prelude::*;
+use bevy_ecs::schedule::ScheduleConfigs;
+use bevy_ecs::system::ScheduleSystem;
 use glam::DVec2;
 
 use super::Slopes;
@@ -10,10 +12,10 @@ use crate::geometry::{BoundaryFace, Grid, Side, Site};
 use crate::numerics::contact::{Approach, Contact};
 use crate::physics::{Gas, State};
 use crate::setup::Surfaces;
-use crate::systems::{Clock, Trouble};
+use crate::systems::{Clock, Profiles, Trouble, cut};
 use crate::workers::{LIGHT, Workers};
 
-/// Per boundary face. `None` where the ghosts alone make the flux: for Euler, and at a mirror.
+/// Per boundary face. `None` where the ghosts alone make the flux: for Euler, and at a whole cell's mirror.
 #[derive(Resource)]
 pub(crate) struct Contacts(pub Vec<Option<Contact>>);
 
@@ -22,6 +24,7 @@ pub(in crate::systems) struct Edges<'a> {
     pub grid: &'a Grid,
     pub gas: &'a Gas,
     pub surfaces: &'a Surfaces,
+    pub profiles: &'a Profiles,
     pub time: f64,
 }
 
@@ -34,11 +37,16 @@ impl Edges<'_> {
         is_limited: bool,
     ) -> Approach {
         let (grid, kind) = (self.grid, self.surfaces.0[face.surface].condition.kind());
+        if let Some(id) = face.facet {
+            let is_flat = is_limited || kind == BoundaryKind::Outflow;
+            return Approach { is_limited, ..self.profiles.approach(grid, face, id, is_flat) };
+        }
         let second = Some(grid.next(face.site, face.side.opposite()))
             .filter(|&site| grid.is_gas(site) && !is_limited && kind != BoundaryKind::Outflow);
         let (sites, axis) = ([face.site, second.unwrap_or(face.site)], face.side.axis);
         Approach {
-            normal: face.side.inward(),
+            normal: face.normal,
+            curvature: 0.0,
             cells: sites.map(at),
             widths: grid
                 .site_widths(axis)
@@ -61,7 +69,9 @@ impl Edges<'_> {
             let contact = approach.opening(self.gas, |inside| condition.outside(&view, inside));
             return contact.map(Some).ok_or(UNPHYSICAL);
         }
-        let Some(wall) = maxwell_wall(condition, &view) else { return Ok(None) };
+        let Some(wall) = maxwell_wall(condition, &view) else {
+            return Ok(face.facet.map(|_| approach.mirror(self.gas)));
+        };
         if !(0.0..=1.0).contains(&wall.accommodation) {
             return Err(BAD_ACCOMMODATION);
         }
@@ -75,38 +85,48 @@ impl Edges<'_> {
     /// Where the wall ends, a point within the face itself stands in.
     pub fn wall_gradient(&self, face: &BoundaryFace) -> DVec2 {
         let (grid, along) = (self.grid, 1 - face.side.axis);
-        if !grid.active[along] {
+        if !grid.active[along] && face.normal[along] == 0.0 {
             return DVec2::ZERO;
         }
-        let width = grid.face_area(face);
+        let width = face.area;
         let temperature = |face: &BoundaryFace, shift: DVec2| {
             let (condition, mut view) = self.surfaces.at(face, self.gas, self.time);
             view.position += shift;
             condition.wall_temperature(&view)
         };
+        if let Some(id) = face.facet {
+            let tangent = face.normal.perp();
+            let length = width.max(0.5 * grid.cuts[id.cell].pitch_along(tangent));
+            let [low, high] = [-0.5, 0.5].map(|share| temperature(face, share * length * tangent));
+            let slope = low.zip(high).map_or(0.0, |(low, high)| (high - low) / length);
+            return tangent * (self.gas.gas_constant() * slope);
+        }
         let [low, high] = [Side::low(along), Side::high(along)].map(|side| {
             let cell = Some(grid.next(face.site, side)).filter(|&site| grid.is_gas(site));
             let next = cell
                 .and_then(|site| grid.face_of_ghost(grid.next(site, face.side)))
                 .map(|number| &grid.faces[number]);
-            next.and_then(|next| {
-                Some((temperature(next, DVec2::ZERO)?, 0.5 * (width + grid.face_area(next))))
-            })
-            .or_else(|| Some((temperature(face, -0.25 * width * side.inward())?, 0.25 * width)))
+            next.and_then(|next| Some((temperature(next, DVec2::ZERO)?, 0.5 * (width + next.area))))
+                .or_else(|| Some((temperature(face, -0.25 * width * side.inward())?, 0.25 * width)))
         });
         let slope = low.zip(high).map_or(0.0, |(low, high)| (high.0 - low.0) / (low.1 + high.1));
         DVec2::AXES[along] * (self.gas.gas_constant() * slope)
     }
 }
 
+/// For whole cells and cut ones.
+pub(in crate::systems) fn fill_all() -> ScheduleConfigs<ScheduleSystem> {
+    (cut::profiles::fit.run_if(cut::exist), fill).chain()
+}
+
 pub(in crate::systems) fn fill(
     (clock, grid, physics, surfaces): (Res<Clock>, Res<Grid>, Res<Physics>, Res<Surfaces>),
     (partition, workers, trouble): (Res<Partition>, Res<Workers>, Res<Trouble>),
-    slopes: Option<Res<Slopes>>,
+    (slopes, profiles): (Option<Res<Slopes>>, Res<Profiles>),
     (mut states, mut contacts): (ResMut<States>, ResMut<Contacts>),
 ) {
     let (states, gas, time) = (states.writer(&physics.gas), &physics.gas, clock.time());
-    let edges = Edges { grid: &grid, gas, surfaces: &surfaces, time };
+    let edges = Edges { grid: &grid, gas, surfaces: &surfaces, profiles: &profiles, time };
     let outside = |number: usize, inside: &State| {
         let (condition, view) = surfaces.at(&grid.faces[number], gas, time);
         condition.outside(&view, inside)
@@ -125,6 +145,10 @@ pub(in crate::systems) fn fill(
                 let face = &grid.faces[number];
                 let second = grid.next(face.site, face.side.opposite());
                 if !partition.owns(face.site) && !partition.owns(second) {
+                    continue;
+                }
+                if face.facet.is_some() {
+                    *contact = contact_at(number);
                     continue;
                 }
                 let first = states.get(face.site);

@@ -11,7 +11,7 @@ use crate::geometry::Grid;
 use crate::physics::State;
 use crate::ranks::{Ranks, sum_over_ranks};
 use crate::setup::{Surfaces, Warnings};
-use crate::systems::Clock;
+use crate::systems::{Clock, Profiles};
 
 /// A face is unresolved if the gradient changes by this share across its cell. A wall is, if such
 /// faces have this share of its load.
@@ -26,10 +26,16 @@ const ROUND_OFF: f64 = 1e-12;
 pub(in crate::systems) fn check(
     (clock, grid, physics, surfaces): (Res<Clock>, Res<Grid>, Res<Physics>, Res<Surfaces>),
     (states, contacts, index): (Res<States>, Res<Contacts>, Res<CellIndex>),
-    (partition, ranks): (Res<Partition>, Res<Ranks>),
+    (partition, ranks, profiles): (Res<Partition>, Res<Ranks>, Res<Profiles>),
     mut warnings: ResMut<Warnings>,
 ) {
-    let edges = Edges { grid: &grid, gas: &physics.gas, surfaces: &surfaces, time: clock.time() };
+    let edges = Edges {
+        grid: &grid,
+        gas: &physics.gas,
+        surfaces: &surfaces,
+        profiles: &profiles,
+        time: clock.time(),
+    };
     let walls = surfaces
         .0
         .iter()
@@ -42,16 +48,13 @@ pub(in crate::systems) fn check(
         let approach = edges.approach(face, |site| states.get(site), false);
         let ([first, second], [near, far]) = (approach.cells, approach.widths);
         let fields = |state: &State| {
-            DVec2::new(state.velocity[1 - face.side.axis], state.theta() / first.theta().sqrt())
+            DVec2::new(state.velocity.dot(face.normal.perp()), state.theta() / first.theta().sqrt())
         };
         let at_wall = (fields(&first) - fields(&contact.gas)) / near;
         let beyond = (fields(&second) - fields(&first)) / (near + far);
         let load = 2.0 * physics.gas.viscosity(&first) * at_wall.length();
         let is_unresolved = beyond.distance(at_wall) > MOST_CHANGE * at_wall.length();
-        Some(
-            [load, load * f64::from(is_unresolved), first.pressure]
-                .map(|value| value * grid.face_area(face)),
-        )
+        Some([load, load * f64::from(is_unresolved), first.pressure].map(|value| value * face.area))
     };
     let totals = |surface: usize| {
         let faces =

@@ -53,6 +53,14 @@ impl Slopes {
         [turning, spreading, viscosity, shock, renewal]
     }
 
+    /// The same for one site, and a face with any `normal`.
+    pub fn facing(&self, site: Site, normal: DVec2) -> [f64; 5] {
+        let ([ux, uy, vx, vy, _, _, viscosity, shock, renewal], tangent) =
+            (self.get(site), normal.perp());
+        let change = DVec2::new(ux, vx) * tangent.x + DVec2::new(uy, vy) * tangent.y;
+        [change.dot(normal), change.dot(tangent), viscosity, shock, renewal]
+    }
+
     #[inline]
     pub fn viscosity(&self, site: Site) -> f64 {
         self.columns[6][site]

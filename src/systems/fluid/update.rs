@@ -5,14 +5,14 @@ use bevy_ecs::prelude::*;
 use glam::DVec2;
 
 use super::FluidFluxes;
-use crate::cells::{Batch, FluidState, FluidSum, LateSums, Physics, Source, States};
+use crate::cells::{Batch, Cut, FluidState, FluidSum, LateSums, Physics, Source, States};
 use crate::geometry::{Cell, Grid, Site};
 use crate::numerics::limiter;
 use crate::numerics::tableau::Pass;
 use crate::physics::{Conserved, Moments, VelocityGrid, sources};
 use crate::setup::Stepping;
 use crate::simd::{prefetch, vectorized};
-use crate::systems::{Clock, Limited, Trouble};
+use crate::systems::{Clock, CutFluxes, Limited, Trouble};
 use crate::workers::{Columns, LIGHT, Workers};
 
 /// How far ahead memory is asked for. The hardware alone is late to follow so many streams.
@@ -20,7 +20,8 @@ const BYTES_AHEAD: usize = 2 * Batch::SIZE * size_of::<Conserved>();
 
 type Sums<'a> =
     (&'a mut [FluidSum<0>], &'a mut [FluidSum<1>], &'a mut [FluidSum<2>], &'a mut [LateSums]);
-type Cells<'a> = (&'a [Cell], &'a mut [FluidState], Sums<'a>, Option<&'a [Source]>);
+type Cells<'a> =
+    (&'a [Cell], &'a mut [FluidState], Sums<'a>, Option<&'a [Source]>, Option<&'a [Cut]>);
 
 /// Runs `$body` on the running `$sum` of one pass in each cell, along with its item from `$items`.
 macro_rules! for_each_sum {
@@ -45,7 +46,8 @@ macro_rules! for_each_sum {
 
 pub(in crate::systems) fn update(
     (clock, stepping, grid, physics): (Res<Clock>, Res<Stepping>, Res<Grid>, Res<Physics>),
-    (fluxes, limited, trouble): (Res<FluidFluxes>, Res<Limited>, Res<Trouble>),
+    (fluxes, of_cuts): (Res<FluidFluxes>, Res<CutFluxes>),
+    (limited, trouble): (Res<Limited>, Res<Trouble>),
     workers: Res<Workers>,
     mut states: ResMut<States>,
     mut cells: Query<(
@@ -53,6 +55,7 @@ pub(in crate::systems) fn update(
         &mut FluidState,
         (&mut FluidSum<0>, &mut FluidSum<1>, &mut FluidSum<2>, &mut LateSums),
         Option<&Source>,
+        Option<&Cut>,
     )>,
 ) {
     let states = states.writer(&physics.gas);
@@ -63,11 +66,12 @@ pub(in crate::systems) fn update(
         grid: &grid,
         common_step_over_size: grid.common_size().map(|size| clock.dt / size),
         fluxes: Fluxes::along_each_axis(&fluxes, &grid),
+        of_cuts: &of_cuts,
     };
     let tables = cells.contiguous_iter_mut().expect("the solver's components are in tables");
-    for (cells, gases, (a, b, c, late), sources) in tables {
+    for (cells, gases, (a, b, c, late), sources, cuts) in tables {
         let sums = (unmarked(a), unmarked(b), unmarked(c), unmarked(late));
-        let table = (cells, gases.into_iter().into_slice(), sums, sources);
+        let table = (cells, gases.into_iter().into_slice(), sums, sources, cuts);
         workers.for_each_run(table, LIGHT / 2, |mut rest| {
             let (mut batch, mut changes) = (Batch::default(), [Conserved::ZERO; Batch::SIZE]);
             while let count @ 1.. = Columns::count(&rest).min(Batch::SIZE) {
@@ -110,7 +114,7 @@ impl<'a> Fluxes<'a> {
 pub(in crate::systems) fn rate(
     grid: &Grid,
     physics: &Physics,
-    fluxes: &FluidFluxes,
+    (fluxes, of_cuts): (&FluidFluxes, &CutFluxes),
     cell: &Cell,
     gas: &Conserved,
     source: Option<&Source>,
@@ -119,6 +123,9 @@ pub(in crate::systems) fn rate(
         (Fluxes::along_each_axis(fluxes, grid), grid.size(cell).recip());
     let added =
         source.map_or(Conserved::ZERO, |source| source_rate(&physics.velocities, source, gas));
+    if let Some(cut) = grid.cut_number(cell.site()) {
+        return of_cuts.net_inflow(grid, cut) + added;
+    }
     net_inflow(along_x, cell.site(), per_size.x)
         + net_inflow(along_y, cell.site(), per_size.y)
         + added
@@ -131,6 +138,7 @@ struct Stage<'a> {
     grid: &'a Grid,
     common_step_over_size: Option<DVec2>,
     fluxes: [Fluxes<'a>; 2],
+    of_cuts: &'a CutFluxes,
 }
 
 impl Stage<'_> {
@@ -138,14 +146,21 @@ impl Stage<'_> {
     #[inline(always)]
     fn advance(
         &self,
-        (cells, gases, sums, sources): Cells,
+        (cells, gases, sums, sources, cuts): Cells,
         changes: &mut [Conserved],
         batch: &mut Batch,
     ) {
         let number = self.clock.pass;
-        match self.common_step_over_size {
-            Some(common) => self.transport(cells, changes, |_| common),
-            None => self.transport(cells, changes, |cell| self.clock.dt / self.grid.size(cell)),
+        match (cuts, self.common_step_over_size) {
+            (Some(cuts), _) => {
+                for (cut, change) in cuts.iter().zip(&mut *changes) {
+                    *change = self.of_cuts.net_inflow(self.grid, cut.0) * self.clock.dt;
+                }
+            }
+            (None, Some(common)) => self.transport(cells, changes, |_| common),
+            (None, None) => {
+                self.transport(cells, changes, |cell| self.clock.dt / self.grid.size(cell))
+            }
         }
         for ((source, gas), change) in
             sources.unwrap_or_default().iter().zip(&*gases).zip(&mut *changes)

@@ -59,7 +59,7 @@ impl Criteria<'_> {
         let (Some(slopes), Some(limits)) = (&self.slopes, &self.limits) else { return 0.0 };
         let (grid, gas, site) = (&*self.grid, &self.physics.gas, cell.site());
         let (state, viscosity, size) =
-            (self.states.get(site), slopes.viscosity(site), grid.size(cell));
+            (self.states.get(site), slopes.viscosity(site), grid.size_for_step(cell));
         let by_path = gas.free_path_at(viscosity, &state) / f64::from(limits.by_site[site]);
         let Some(most) = self.stepping.most_rate() else { return by_path };
         // A step that the scene has set may have room for the waves, and none for viscosity.

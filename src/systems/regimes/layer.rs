@@ -66,8 +66,14 @@ fn creeping_faces(world: &World) -> Vec<usize> {
     );
     let creeps = |&face: &usize| {
         [0.0, 0.013, 0.37, 1.0].into_iter().any(|share| {
-            Edges { grid, gas, surfaces: world.resource(), time: share * end }
-                .wall_gradient(&grid.faces[face])
+            Edges {
+                grid,
+                gas,
+                surfaces: world.resource(),
+                profiles: world.resource(),
+                time: share * end,
+            }
+            .wall_gradient(&grid.faces[face])
                 != DVec2::ZERO
         })
     };

@@ -58,9 +58,9 @@ fn wall_layers(
         let (face, load) = (&grid.faces[number.0], load.last);
         let is_wall = surfaces.0[face.surface].condition.kind() == BoundaryKind::Wall;
         (is_wall && partition.owns(face.site)).then(|| {
-            let (state, area) = (states.get(face.site), grid.face_area(face));
+            let (state, area) = (states.get(face.site), face.area);
             let heat = (load.flux.energy - load.work) / state.theta().sqrt();
-            [load.flux.momentum[1 - face.side.axis].hypot(heat) * area, state.pressure * area]
+            [load.flux.momentum.dot(face.normal.perp()).hypot(heat) * area, state.pressure * area]
         })
     };
     let at_edge = |cell: &Cell| {

@@ -14,12 +14,13 @@ use super::operator::{Cells, Operator};
 use super::overview::{EXTRAPOLATION, safe_share};
 use super::{Overview, Pace, derivatives};
 use crate::boundary::BoundaryKind;
+use crate::cells::Partition;
 use crate::geometry::{BoundaryFace, Grid};
 use crate::numerics::implicit::Gmres;
 use crate::ranks::Ranks;
 use crate::setup::{Stepping, Surfaces};
 use crate::simd::Simd;
-use crate::systems::{Limited, Slopes, boundaries};
+use crate::systems::{Limited, Profiles, Slopes, boundaries};
 
 #[derive(Resource)]
 pub(crate) struct Correction {
@@ -64,6 +65,14 @@ impl Correction {
             (closure, overview.number(third))
         };
         self.operator.closures = grid.faces.iter().map(closure).collect();
+        let profiles = &world.resource::<Profiles>().0;
+        let own = grid
+            .cuts
+            .iter()
+            .zip(profiles)
+            .filter(|(cut, _)| world.resource::<Partition>().owns(cut.site));
+        let bends: Vec<f64> = own.map(|(_, profile)| profile.bend).collect();
+        self.operator.cuts.bends = world.resource::<Ranks>().all_gather(&bends);
         let traits = slopes.map_or(Vec::new(), |slopes| {
             let ([.., shocks, rates], own) = (slopes.across(0), overview.own(world.resource()));
             let own: Vec<_> =

@@ -3,6 +3,7 @@
 use bevy_ecs::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::cut_sweep::CutChanges;
 use super::regimes::Phase;
 use super::{Correction, Mixing, Overview, Pace, Rescue, Route, Verdict};
 use crate::cells::Physics;
@@ -18,6 +19,7 @@ pub(crate) fn prepare(world: &mut World, goal: Goal) {
     world.insert_resource(Correction::new(grid, world.resource(), &overview, physics.simd));
     world.insert_resource(overview);
     world.init_resource::<Route>();
+    world.init_resource::<CutChanges>();
     world.init_resource::<Phase>();
     world.insert_resource(goal);
     restart(world);

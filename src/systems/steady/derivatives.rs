@@ -3,17 +3,17 @@
 //! Nothing here knows any condition or source, so those of users need no more than they have.
 
 use bevy_ecs::prelude::*;
-use glam::{DMat4, DVec2, DVec4};
+use glam::{DMat4, DVec4};
 
 use super::operator::Response;
 use super::{Overview, evaluate};
 use crate::cells::{CellIndex, FluidState, KineticState, Partition, Physics, Source, States};
-use crate::geometry::{BoundaryFace, Cell, Grid, Site};
+use crate::geometry::{BoundaryFace, Cell, Grid};
 use crate::numerics::contact::Approach;
 use crate::physics::linearised::{NUDGE, differentiate, exchange};
-use crate::physics::{Conserved, MaxwellWall, Moments, State};
+use crate::physics::{Conserved, Moments, State};
 use crate::ranks::Ranks;
-use crate::setup::Surfaces;
+use crate::setup::{Mirrors, Surfaces};
 use crate::systems::boundaries::Arrival;
 use crate::systems::fluid::ghosts::Edges;
 use crate::systems::scratch::Scratch;
@@ -24,8 +24,9 @@ use crate::workers::{HEAVY, Workers};
 /// That gas is taken to be in equilibrium.
 pub(super) fn outflow(world: &World, face: usize, change: DVec4, time: f64) -> DVec4 {
     let (grid, overview) = (world.resource::<Grid>(), world.resource::<Overview>());
-    let (Physics { gas, velocities, .. }, face) = (world.resource(), &grid.faces[face]);
-    let (linear, side) = (&overview.linear, face.side);
+    let (Physics { gas, velocities, .. }, mirror) =
+        (world.resource(), &world.resource::<Mirrors>().0[face]);
+    let (linear, face) = (&overview.linear, &grid.faces[face]);
     let inside = linear.nudged(&world.resource::<States>().get(face.site), change);
     let (condition, view) = world.resource::<Surfaces>().at(face, gas, time);
     if is_viscous(world, face) {
@@ -35,17 +36,17 @@ pub(super) fn outflow(world: &World, face: usize, change: DVec4, time: f64) -> D
         return exchange(gas, &inside, &condition.outside(&view, &inside), -view.normal)
             .to_vector();
     }
-    let Scratch { workspace, spare: [interior, values, scratch, _], .. } =
+    let Scratch { workspace, spare: [interior, values, scratch, spare, _], .. } =
         &mut *world.resource::<Scratches>().0.mine();
     workspace.maxwellian(velocities, &inside, interior);
-    Arrival { side, interior, inside }.meet(
+    Arrival { mirror, interior, inside }.meet(
         condition,
         &view,
         velocities,
         workspace,
-        [values, scratch],
+        [values, scratch, spare],
     );
-    Moments::third(velocities, values).flux(side.axis).to_vector() * side.sign()
+    Moments::third(velocities, values).flux_along(-face.normal).to_vector()
 }
 
 fn is_viscous(world: &World, face: &BoundaryFace) -> bool {
@@ -55,17 +56,23 @@ fn is_viscous(world: &World, face: &BoundaryFace) -> bool {
 /// The flux out of a Navier–Stokes cell and its ghost, after `changes` in the first two cells.
 fn meeting(world: &World, face: &BoundaryFace, changes: [DVec4; 2], time: f64) -> (DVec4, State) {
     let (linear, states) = (&world.resource::<Overview>().linear, world.resource::<States>());
-    let edges =
-        Edges { grid: world.resource(), gas: &linear.gas, surfaces: world.resource(), time };
-    let at = |site: Site| linear.nudged(&states.get(site), changes[usize::from(site != face.site)]);
-    let approach = edges.approach(face, at, world.resource::<Limited>().cells.contains(&face.site));
+    let edges = Edges {
+        grid: world.resource(),
+        gas: &linear.gas,
+        surfaces: world.resource(),
+        profiles: world.resource(),
+        time,
+    };
+    let is_limited = world.resource::<Limited>().cells.contains(&face.site);
+    let mut approach = edges.approach(face, |site| states.get(site), is_limited);
+    let changes = if approach.depth > 1 { changes } else { [changes[0]; 2] };
+    approach.cells = [0, 1].map(|cell| linear.nudged(&approach.cells[cell], changes[cell]));
     if let Ok(Some(contact)) = edges.contact(face, &approach) {
         return (contact.flux.to_vector(), contact.ghost);
     }
     let ((condition, view), first) = (edges.surfaces.at(face, edges.gas, time), approach.cells[0]);
-    let mirror = MaxwellWall { accommodation: 0.0, theta: first.theta(), velocity: DVec2::ZERO };
     let alone = Approach { cells: [first; 2], depth: 1, ..approach };
-    (alone.wall(edges.gas, mirror, DVec2::ZERO).flux.to_vector(), condition.outside(&view, &first))
+    (alone.mirror(edges.gas).flux.to_vector(), condition.outside(&view, &first))
 }
 
 /// At each boundary face of a Navier–Stokes cell. Empty if the fluid is Euler.

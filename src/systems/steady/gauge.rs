@@ -111,7 +111,7 @@ impl Ledger {
 
         let mut areas = vec![0.0; flows.len()];
         for face in &grid.faces {
-            let (area, normal) = (grid.face_area(face), face.side.inward());
+            let (area, normal) = (face.area, face.normal);
             flows[face.surface] +=
                 DVec4::new(0.0, normal.x, normal.y, 0.0) * (gauge.rest.pressure * area);
             areas[face.surface] += area;

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use bevy_ecs::prelude::*;
-use glam::DVec4;
+use glam::{DVec2, DVec4};
 
 use super::overview::{SWEEP, safe_share};
 use super::sweep::OUTFLOW_LAG;
@@ -16,21 +16,21 @@ use crate::boundary::BoundaryKind;
 use crate::cells::{
     FluidState, KineticStages, KineticState, Partition, Physics, Settled, Source, Trial,
 };
-use crate::geometry::{Cell, Grid};
+use crate::geometry::{Beyond, Cell, Grid, Side};
 use crate::numerics::stage_sum;
 use crate::physics::{Conserved, Moments};
 use crate::ranks::Ranks;
-use crate::setup::Surfaces;
+use crate::setup::{Mirrors, Surfaces};
 use crate::systems::boundaries::Arrival;
 use crate::systems::scratch::Scratch;
-use crate::systems::{Clock, FluidFluxes, Scratches, fluid};
+use crate::systems::{Clock, CutFluxes, FluidFluxes, Scratches, fluid};
 use crate::workers::{HEAVY, Workers};
 
 /// Fills in each kinetic cell's [`Trial`].
 pub(super) fn weigh_changes(
     (clock, grid, physics, surfaces): (Res<Clock>, Res<Grid>, Res<Physics>, Res<Surfaces>),
     (partition, workers, scratches): (Res<Partition>, Res<Workers>, Res<Scratches>),
-    (overview, route): (Res<Overview>, Res<Route>),
+    (overview, route, mirrors): (Res<Overview>, Res<Route>, Res<Mirrors>),
     mut cells: Query<(&Cell, &KineticState, &mut KineticStages, &mut Trial)>,
 ) {
     let (Physics { gas, velocities, .. }, first) = (&*physics, overview.own(&partition).start);
@@ -54,32 +54,60 @@ pub(super) fn weigh_changes(
         trial.departure =
             if trial.is_cut { 1.0 } else { departures.into_iter().fold(0.0, f64::max) };
         trial.returned = [Conserved::ZERO; 4];
+        let leaving = |outward: DVec2| {
+            let half = &mut scratches.0.mine().spare[0];
+            half.fill(0.0);
+            velocities.add_moving(outward, 1.0, change, half);
+            Moments::third(velocities, half).flux_along(outward)
+        };
+        let gained = trial.change;
+        let sent_back = |number: usize| {
+            let Scratch { workspace, spare: [after, values, scratch, spare, difference], .. } =
+                &mut *scratches.0.mine();
+            difference.fill(0.0);
+            stage_sum::add(velocities.simd, after, Some(state.distribution()), 1.0, change);
+            let (condition, view) = surfaces.at(&grid.faces[number], gas, clock.time());
+            for (sign, interior, inside) in [
+                (-1.0, state.distribution(), state.conserved),
+                (1.0, after, state.conserved + gained),
+            ] {
+                let arrival = Arrival {
+                    mirror: &mirrors.0[number],
+                    interior,
+                    inside: gas.primitive(&inside),
+                };
+                arrival.meet(condition, &view, velocities, workspace, [values, scratch, spare]);
+                velocities.add_moving(view.normal, sign, values, difference);
+            }
+            Moments::third(velocities, difference).flux_along(view.normal)
+        };
+        if let Some(cut) = grid.cut_at(site) {
+            // Its first transfer is its whole rate, so all its fluxes count, and no decay.
+            let mut own = gained * (-trial.decay * cut.volume);
+            for facet in &cut.facets {
+                let flow = leaving(facet.normal) * facet.area;
+                own = own - flow;
+                trial.transfers.extend(grid.site_beyond(facet).map(|beyond| (beyond, flow)));
+                if let Beyond::Boundary(face) = facet.beyond {
+                    own += sent_back(face) * facet.area;
+                }
+            }
+            return trial.transfers[0].1 += own;
+        }
         for side in
             grid.sides().filter(|&side| !route.passes_on(overview.number(site) - first, side))
         {
-            let Scratch { workspace, spare: [after, values, scratch, difference], .. } =
-                &mut *scratches.0.mine();
-            difference.fill(0.0);
-            match grid.face_of_ghost(grid.next(site, side)).map(|number| &grid.faces[number]) {
-                None => velocities.add_half(side.axis, !side.high, 1.0, change, difference),
-                Some(face) => {
-                    stage_sum::add(velocities.simd, after, Some(state.distribution()), 1.0, change);
-                    let (condition, view) = surfaces.at(face, gas, clock.time());
-                    let share =
-                        if condition.kind() == BoundaryKind::Outflow { OUTFLOW_LAG } else { 1.0 };
-                    for (sign, interior, inside) in [
-                        (1.0, state.distribution(), state.conserved),
-                        (-1.0, after, state.conserved + trial.change),
-                    ] {
-                        let arrival = Arrival { side, interior, inside: gas.primitive(&inside) };
-                        arrival.meet(condition, &view, velocities, workspace, [values, scratch]);
-                        velocities.add_half(side.axis, side.high, sign * share, values, difference);
-                    }
+            let flux = match grid.face_of_ghost(grid.next(site, side)) {
+                None => leaving(-side.inward()),
+                Some(face)
+                    if surfaces.0[grid.faces[face].surface].condition.kind()
+                        == BoundaryKind::Outflow =>
+                {
+                    sent_back(face) * OUTFLOW_LAG
                 }
-            }
-            let area = grid.size(cell)[1 - side.axis];
-            trial.returned[side.index()] =
-                Moments::third(velocities, difference).flux(side.axis) * (side.sign() * area);
+                Some(face) => sent_back(face),
+            };
+            trial.returned[side.index()] = flux * grid.size(cell)[1 - side.axis];
         }
     });
 }
@@ -99,7 +127,7 @@ struct Entry {
 /// Brings the [`Overview`] up to date, as far as the sweep.
 pub(super) fn gather(
     (grid, physics, fluxes): (Res<Grid>, Res<Physics>, Res<FluidFluxes>),
-    (partition, ranks): (Res<Partition>, Res<Ranks>),
+    (partition, ranks, of_cuts): (Res<Partition>, Res<Ranks>, Res<CutFluxes>),
     kinetic: Query<(&Cell, &KineticState, &Trial, &Settled)>,
     fluid: Query<(&Cell, &FluidState, Option<&Source>, &Settled)>,
     mut overview: ResMut<Overview>,
@@ -111,11 +139,13 @@ pub(super) fn gather(
         disturbed |= left.0 != state.conserved;
         let number = overview.number(cell.site());
         let mut imbalance = trial.change * (trial.decay * overview.volumes[number]);
-        for side in grid.sides().filter(|side| trial.returned[side.index()] != Conserved::ZERO) {
-            let (beyond, flow) = (grid.next(cell.site(), side), trial.returned[side.index()]);
-            match grid.is_gas(beyond) {
+        let sides = grid.sides().filter(|side| trial.returned[side.index()] != Conserved::ZERO);
+        let beyond = |side: Side| grid.behind_stand_in(grid.next(cell.site(), side));
+        let flows = sides.map(|side| (beyond(side), trial.returned[side.index()]));
+        for (site, flow) in flows.chain(trial.transfers.iter().copied()) {
+            match grid.is_gas(site) {
                 true => returns.push([
-                    (4 * beyond + side.index()) as f64,
+                    site as f64,
                     flow.mass,
                     flow.momentum.x,
                     flow.momentum.y,
@@ -136,7 +166,8 @@ pub(super) fn gather(
     for (cell, state, source, left) in &fluid {
         disturbed |= left.0 != state.0;
         let number = overview.number(cell.site());
-        let rate = fluid::update::rate(&grid, &physics, &fluxes, cell, &state.0, source);
+        let rate =
+            fluid::update::rate(&grid, &physics, (&fluxes, &of_cuts), cell, &state.0, source);
         let imbalance = (rate * overview.volumes[number]).to_array();
         entries[number - own.start] =
             Entry { gas: state.0.to_array(), imbalance, ..Entry::default() };
@@ -157,9 +188,9 @@ pub(super) fn gather(
     overview.departures = entries.iter().map(|entry| entry.departure).collect();
     overview.cut = (0..entries.len()).filter(|&number| entries[number].is_cut != 0).collect();
     // Queries go in an order that depends on the cells' past.
-    returns.sort_unstable_by_key(|entry| entry[0] as usize);
-    for [key, flow @ ..] in returns {
-        let number = overview.number(key as usize / 4);
+    returns.sort_unstable_by_key(|entry| entry.map(f64::to_bits));
+    for [site, flow @ ..] in returns {
+        let number = overview.number(site as usize);
         overview.imbalance[number] += DVec4::from(flow);
     }
 }

@@ -2,6 +2,7 @@
 
 mod correction;
 mod course;
+mod cut_sweep;
 mod derivatives;
 mod diagnosis;
 mod evaluate;
@@ -24,7 +25,7 @@ use bevy_ecs::prelude::*;
 
 use super::clock::healthy;
 use super::slots::{self, Iteration};
-use super::{Slopes, watch};
+use super::{Slopes, cut, watch};
 use correction::Correction;
 pub(crate) use course::{Saved, prepare};
 pub(super) use evaluate::SourcesAlone;
@@ -36,7 +37,14 @@ use sweep::Route;
 pub(crate) use verdict::Verdict;
 
 pub(super) fn schedule() -> Schedule {
-    let sweep = (sweep::lay_route, sweep::sweep, imbalance::weigh_changes, imbalance::gather);
+    let sweep = (
+        sweep::lay_route,
+        cut_sweep::before.run_if(cut::exist),
+        sweep::sweep,
+        cut_sweep::after.run_if(cut::exist),
+        imbalance::weigh_changes,
+        imbalance::gather,
+    );
     let follow = pace::follow_speed.run_if(resource_exists::<Slopes>);
     let correct = (follow, correction::linearise.run_if(pace::is_stale), correction::correct);
     let mix = (mixing::measure, pace::weigh, mixing::mix);

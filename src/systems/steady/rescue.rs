@@ -164,9 +164,7 @@ fn calm(world: &mut World, cells: &[usize]) {
         (world.resource::<Grid>(), world.resource::<Overview>(), world.resource::<Limited>());
     let sites =
         cells.iter().map(|&cell| overview.sites[cell]).filter(|site| limited.cells.contains(site));
-    let beside = sites
-        .flat_map(|site| grid.sides().map(move |side| grid.next(site, side)))
-        .filter(|&site| grid.is_gas(site));
+    let beside = sites.flat_map(|site| grid.neighbours(site));
     let cells: Vec<usize> =
         beside.map(|site| overview.number(site)).chain(cells.iter().copied()).collect();
     let place = diagnosis::restless_place(world);

@@ -49,10 +49,8 @@ fn suspect(world: &World) -> Option<Suspect> {
     let per_length = most(&|state| state.density * state.velocity.length() / gas.viscosity(state));
     let mut bounds = vec![[DVec2::INFINITY, DVec2::NEG_INFINITY]; surfaces.len()];
     for face in &grid.faces {
-        let ([low, high], reach) = (
-            &mut bounds[face.surface],
-            0.5 * grid.face_area(face) * face.side.inward().perp().abs(),
-        );
+        let ([low, high], reach) =
+            (&mut bounds[face.surface], 0.5 * face.area * face.normal.perp().abs());
         (*low, *high) = (low.min(face.position - reach), high.max(face.position + reach));
     }
     let narrow = grid.active_range(grid.corners()[1] - grid.corners()[0]).0;

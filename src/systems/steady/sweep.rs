@@ -87,10 +87,9 @@ pub(super) fn lay_route(
     }
     let own = overview.own(&partition);
     let sites = &overview.sites[own.clone()];
-    let place_of = |site: Site| {
-        (partition.owns(site) && index.is_kinetic(site))
-            .then(|| (overview.number(site) - own.start) as u32)
-    };
+    let is_swept =
+        |site: Site| partition.owns(site) && index.is_kinetic(site) && !grid.is_cut(site);
+    let place_of = |site: Site| is_swept(site).then(|| (overview.number(site) - own.start) as u32);
     // A line can be closed on itself, so it runs along a periodic axis if there is just one.
     let axis =
         usize::from(!grid.active[0] || !grid.periodic[0] || (grid.active[1] && grid.periodic[1]));
@@ -98,7 +97,7 @@ pub(super) fn lay_route(
     let shape = <[usize; 2]>::from(grid.shape());
     let positions = if shape[1 - axis] > 1 { shape[axis] } else { 1 };
     let mut gaps = vec![shape[axis]; shape[1 - axis]];
-    sites.iter().filter(|&&site| index.is_kinetic(site)).for_each(|&site| gaps[across(site)] -= 1);
+    sites.iter().filter(|&&site| is_swept(site)).for_each(|&site| gaps[across(site)] -= 1);
     let kind_at = |site: Site| {
         grid.face_of_ghost(site).map(|face| surfaces.0[grid.faces[face].surface].condition.kind())
     };

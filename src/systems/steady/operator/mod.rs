@@ -5,6 +5,8 @@
 //! conduction added. Where cells are wider than a free path, first-order upwinding would be far
 //! more viscous than the gas, so there the half fluxes are reconstructed as the scheme's are.
 
+mod cuts;
+
 use glam::{DMat4, DVec2, DVec4, UVec2};
 
 use super::Overview;
@@ -17,6 +19,7 @@ use crate::numerics::implicit::{Link, LinkFlux, Mesh, Multigrid, Patch};
 use crate::numerics::roe;
 use crate::setup::Surfaces;
 use crate::simd::{Simd, vectorized};
+use cuts::Cuts;
 
 /// Beside a relative jump of this size between cells, the reconstruction fades out as the scheme's does.
 const SHOCK: f64 = 0.3;
@@ -25,7 +28,7 @@ const SHOCK: f64 = 0.3;
 #[derive(Clone, Copy)]
 enum Beyond {
     Nothing,
-    /// A cell, and the link to it.
+    /// A cell or a seam's stand-in, and the link to it.
     Cell(u32, u32),
     Boundary(u32),
 }
@@ -54,7 +57,11 @@ pub(super) struct Cells<'a> {
 
 pub(super) struct Operator {
     simd: Simd,
+    /// The inverse of a unit length along each axis on which anything varies.
+    active: DVec2,
+    /// Per cell, and then per seam for its nearer stand-in. Nothing lies beyond a cut cell's sides.
     places: Vec<Place>,
+    pub cuts: Cuts,
     /// Per boundary face: its kind, and the part of its derivative that is by the gas extrapolated
     /// to it, not by that in its cell.
     kinds: Vec<BoundaryKind>,
@@ -85,17 +92,19 @@ impl Operator {
         for &site in &overview.sites {
             let cell = grid.cell(site);
             let (centre, size, (column, row)) =
-                (grid.center(&cell), grid.size(&cell), cell.index());
+                (grid.center_of(cell.index()), grid.size(&cell), cell.index());
             let corners = [centre - 0.5 * size, centre + 0.5 * size];
             mesh.patches.push(Patch { place: UVec2::new(column as u32, row as u32), corners });
             places.push(Place { beyond: [Beyond::Nothing; 4], size, clearance: f64::INFINITY });
         }
-        for (number, &site) in overview.sites.iter().enumerate() {
+        for (number, &site) in
+            overview.sites.iter().enumerate().filter(|(_, site)| !grid.is_cut(**site))
+        {
             for side in grid.sides() {
                 let next = grid.next(site, side);
                 if let Some(face) = grid.face_of_ghost(next) {
                     places[number].beyond[side.index()] = Beyond::Boundary(face as u32);
-                } else if side.high {
+                } else if side.high && grid.is_gas(next) {
                     let (low, high, link) =
                         (number as u32, overview.number(next) as u32, mesh.links.len() as u32);
                     mesh.links.push(Link { low, high, axis: side.axis as u8 });
@@ -112,8 +121,11 @@ impl Operator {
         for (place, &site) in places.iter_mut().zip(&overview.sites) {
             place.clearance = clearances[site].min(widest);
         }
+        let cuts = Cuts::new(grid, overview, &mut mesh, &mut places);
         Self {
             simd,
+            cuts,
+            active: grid.active.map(f64::from).into(),
             kinds: grid.faces.iter().map(kind).collect(),
             extrapolated: vec![DMat4::ZERO; grid.faces.len()],
             outflows: vec![[DVec4::ZERO; 4]; places.len()],
@@ -150,9 +162,14 @@ impl Operator {
         self.halves.clear();
         self.is_viscous =
             overview.kinetic.iter().map(|&kinetic| !kinetic && !traits.is_empty()).collect();
+        // A stand-in has no half fluxes of its own, like those cells.
+        self.is_viscous.resize(self.places.len(), true);
         let mut own = Vec::with_capacity(states.len());
         for (number, (state, place)) in states.iter().zip(&self.places).enumerate() {
-            let (mut halves, mut width) = ([DMat4::ZERO; 4], self.reaches[number]);
+            let (mut halves, width) = (
+                [DMat4::ZERO; 4],
+                self.reaches[number].max((place.size * self.active).max_element()),
+            );
             let mut loss = self
                 .sources
                 .get(number)
@@ -163,25 +180,26 @@ impl Operator {
             {
                 let area = place.size[1 - side.axis];
                 if !self.is_viscous[number]
-                    || matches!(place.beyond[side.index()], Beyond::Cell(other, _) if overview.kinetic[other as usize])
+                    || matches!(place.beyond[side.index()], Beyond::Cell(other, _) if overview.kinetic[self.cuts.holder(other as usize)])
                 {
                     halves[side.index()] = linear.half_flux(state, -side.inward()).1 * area;
                 }
                 if let Beyond::Boundary(face) = place.beyond[side.index()] {
                     let face = face as usize;
                     loss += self.boundaries[face] * area;
-                    self.extrapolated[face] = match self.kinds[face] {
-                        BoundaryKind::Wall | BoundaryKind::Mirror => self.boundaries[face] * area,
-                        BoundaryKind::Open if overview.kinetic[number] => halves[side.index()],
-                        BoundaryKind::Open | BoundaryKind::Outflow => DMat4::ZERO,
-                    };
+                    self.extrapolated[face] = self.by_extrapolated(
+                        face,
+                        area,
+                        overview.kinetic[number].then_some(halves[side.index()]),
+                    );
                 }
-                width = width.max(place.size[side.axis]);
             }
             let crossing = width / (state.velocity.length() + linear.gas.sound_speed(state));
             own.push(loss + linear.content(state) * (overview.volumes[number] * inertia(crossing)));
             self.halves.push(halves);
         }
+
+        self.add_cut_boundaries(overview, &mut own);
 
         let mesh = self.multigrid.mesh();
         let mut jumps = vec![0f64; states.len()];
@@ -209,13 +227,7 @@ impl Operator {
         self.sharpness = mesh.links.iter().map(sharpness).collect();
         let end = |cell: usize| {
             let (state, place, [shock, rate]) = (states[cell], &self.places[cell], traits[cell]);
-            let per_size = [0, 1].map(|axis| {
-                if matches!(place.beyond[2 * axis], Beyond::Nothing) {
-                    0.0
-                } else {
-                    place.size[axis].recip()
-                }
-            });
+            let per_size = (self.active / place.size).to_array();
             let [_, by_viscosity] = roe::renewal_rates(
                 [0.0; 2],
                 linear.gas.viscosity(&state) / state.density,
@@ -229,6 +241,19 @@ impl Operator {
         self.multigrid.assemble(&own, |number| {
             let (link, length) = links[number];
             let ([low, high], axis) = (link.ends(), usize::from(link.axis));
+            if let Some(joint) = self.cuts.joint_of(number) {
+                let viscous = is_viscous(link).then(|| ([low, high].map(end), smoothness(link)));
+                let flux = joint.linearise(
+                    linear,
+                    [low, high].map(|cell| &states[cell]),
+                    viscous,
+                    [length, reach_of(link)],
+                );
+                if let Some((end, side)) = joint.whole {
+                    self.halves[link.ends()[end]][side.index()] = joint.halves[end];
+                }
+                return flux;
+            }
             if is_viscous(link) {
                 let measures = [self.places[low].size[1 - axis], length];
                 let found =
@@ -253,6 +278,16 @@ impl Operator {
         });
     }
 
+    /// The part of a boundary face's derivative that is by the gas carried to it. A kinetic cell gives
+    /// that of the flux which is `leaving` there.
+    fn by_extrapolated(&self, face: usize, area: f64, leaving: Option<DMat4>) -> DMat4 {
+        match self.kinds[face] {
+            BoundaryKind::Wall | BoundaryKind::Mirror => self.boundaries[face] * area,
+            BoundaryKind::Open => leaving.unwrap_or(DMat4::ZERO),
+            BoundaryKind::Outflow => DMat4::ZERO,
+        }
+    }
+
     /// The least share that is left of first-order upwinding's.
     pub fn least_viscosity(&self) -> f64 {
         // Navier–Stokes cells are upwinded only at the gas's own speed, but pressure hides their errors.
@@ -275,14 +310,16 @@ impl Operator {
     pub fn multiply(&mut self, x: &[DVec4], loss: &mut [DVec4]) {
         self.multigrid.multiply(x, loss);
         if self.sharpness.iter().any(|&sharpness| sharpness > 0.0) {
-            vectorized!(self.simd, |_isa| self.add_reconstruction(x, loss));
+            let extended = self.add_cut_reconstruction(x, loss);
+            vectorized!(self.simd, |_isa| self
+                .add_reconstruction(extended.as_deref().unwrap_or(x), loss));
         }
     }
 
     /// Adds what third-order upwinding, with its linear weights, adds to each face's flux.
     #[inline(always)]
     fn add_reconstruction(&mut self, x: &[DVec4], loss: &mut [DVec4]) {
-        for cell in (0..x.len()).filter(|&cell| !self.is_viscous[cell]) {
+        for cell in (0..loss.len()).filter(|&cell| !self.is_viscous[cell]) {
             for (outflow, half) in self.outflows[cell].iter_mut().zip(&self.halves[cell]) {
                 *outflow = half.mul_vec4(x[cell]);
             }
@@ -296,6 +333,7 @@ impl Operator {
                     true => self.of_unknowns(stencil, x),
                     false => self.of_half_fluxes(stencil, x),
                 };
+                let ahead = self.cuts.holder(ahead);
                 if self.is_viscous[cell] && self.is_viscous[ahead] {
                     flux -= 0.5 * self.stiffenings[link] * (x[cell] - x[ahead]);
                 }

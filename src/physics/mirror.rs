@@ -1,0 +1,159 @@
+//! Specular reflection at a slanted wall, which sends nodes between nodes.
+//!
+//! The Maxwellian `M` that moves along the wall is its own image, so only the rest is interpolated:
+//! `f(v) = M(v) + (f - M)(v - 2 (v·n) n)`. A factor `1 + a + b v·t + c v²` then returns exactly the
+//! mass, the momentum along the wall and the energy that arrive. So gas at rest stays at rest, and
+//! the wall has no friction and takes no heat.
+
+use glam::{DMat3, DVec2, DVec3};
+
+use super::{Axis, State, VelocityGrid, Workspace};
+use crate::simd::{Isa, Vector, vectorized};
+
+/// The share of the Maxwellian in the shape of that factor's change. It gives a narrow beam, or none,
+/// nodes enough for three conditions.
+const BROAD_SHARE: f64 = 1e-4;
+
+/// A node that enters the gas, and the four round its image.
+struct Image {
+    node: u32,
+    corner: u32,
+    /// Their weights along x and along y, with those of the quadrature folded in.
+    weights: [[f32; 2]; 2],
+}
+
+pub(crate) struct Mirror {
+    /// Into the gas.
+    normal: DVec2,
+    images: Vec<Image>,
+}
+
+/// The lower of the two nodes round a speed, and what each gives to a node of this `weight`. Past the
+/// ends that falls to nothing.
+fn between(axis: &Axis, speed: f64, weight: f64) -> (usize, [f32; 2]) {
+    let nodes = axis.nodes();
+    let low = nodes.partition_point(|&node| node <= speed).clamp(1, nodes.len() - 1) - 1;
+    let share = (speed - nodes[low]) / (nodes[low + 1] - nodes[low]);
+    let of = |end: usize| {
+        (1.0 - (share - end as f64).abs()).max(0.0) * weight / axis.weights()[low + end]
+    };
+    (low, [of(0) as f32, of(1) as f32])
+}
+
+impl Mirror {
+    pub fn new(grid: &VelocityGrid, normal: DVec2) -> Self {
+        let entering = grid.nodes().filter(|node| node.velocity.dot(normal) > 0.0);
+        let image = |node: super::Node| {
+            let (image, places) = (
+                node.velocity.reflect(normal),
+                [node.index / grid.stride, node.index % grid.stride],
+            );
+            let [(row, along_x), (column, along_y)] = [0, 1].map(|axis| {
+                between(&grid.axes[axis], image[axis], grid.axes[axis].weights()[places[axis]])
+            });
+            let corner = (row * grid.stride + column) as u32;
+            Image { node: node.index as u32, corner, weights: [along_x, along_y] }
+        };
+        Self { normal, images: entering.map(image).collect() }
+    }
+
+    /// Writes the image of what arrives in `f`, of gas in about this `state`, on the nodes that enter.
+    pub fn reflect(
+        &self,
+        grid: &VelocityGrid,
+        (f, state): (&[f64], &State),
+        workspace: &mut Workspace,
+        [image, maxwellian]: [&mut [f64]; 2],
+    ) {
+        let velocity = state.velocity.reject_from_normalized(self.normal);
+        workspace.maxwellian(grid, &State { velocity, ..*state }, maxwellian);
+        let scale =
+            grid.mass_flux_along(-self.normal, f) / grid.mass_flux_along(-self.normal, maxwellian);
+        let (length, stride) = (grid.part_len(), grid.stride);
+        image.fill(0.0);
+        let parts = f.chunks_exact(length).zip(maxwellian.chunks_exact(length));
+        for ((f, maxwellian), image) in parts.zip(image.chunks_exact_mut(length)) {
+            for &Image { node, corner, weights: [along_x, along_y] } in &self.images {
+                let row = |start: usize| {
+                    let rest = |k: usize| f[start + k] - scale * maxwellian[start + k];
+                    rest(1) * f64::from(along_y[1]) + rest(0) * f64::from(along_y[0])
+                };
+                let (node, corner) = (node as usize, corner as usize);
+                image[node] = scale * maxwellian[node]
+                    + row(corner + stride) * f64::from(along_x[1])
+                    + row(corner) * f64::from(along_x[0]);
+            }
+        }
+        let frame =
+            Frame { normal: self.normal, velocity, per_sigma: state.theta().sqrt().recip() };
+        let broad = (&*maxwellian, BROAD_SHARE * scale.abs() + 1e-30);
+        vectorized!(grid.simd, |isa| frame.restore(isa, grid, f, broad, image));
+    }
+}
+
+/// Velocities as seen from the gas, in thermal speeds, which keeps the three conditions apart.
+struct Frame {
+    normal: DVec2,
+    velocity: DVec2,
+    per_sigma: f64,
+}
+
+impl Frame {
+    /// The speed into the gas, that along the wall, and the square of the whole, for vector `k`.
+    #[inline(always)]
+    fn speeds<I: Isa>(&self, isa: I, grid: &VelocityGrid, k: usize) -> [I::Vector; 3] {
+        let ([x, y], normal) = (&grid.quadrants.speeds, self.normal * self.per_sigma);
+        let (x, y) = (isa.load(&isa.chunks(x)[k]), isa.load(&isa.chunks(y)[k]));
+        let across = x * normal.x + y * normal.y;
+        let along = (y - self.velocity.y) * normal.x - (x - self.velocity.x) * normal.y;
+        [across, along, across.fma(across, along * along)]
+    }
+
+    /// Changes the `image` so that it carries in what `f` carries out.
+    #[inline(always)]
+    fn restore<I: Isa>(
+        &self,
+        isa: I,
+        grid: &VelocityGrid,
+        f: &[f64],
+        (broad, share): (&[f64], f64),
+        image: &mut [f64],
+    ) {
+        let (f, broad, image) = (isa.chunks(f), isa.chunks(broad), isa.chunks_mut(image));
+        let (count, zero) = (grid.part_len() / I::LANES, isa.splat(0.0));
+        let (mut lacking, mut matrix) = ([zero; 3], [[zero; 3]; 3]);
+        for part in 0..grid.parts {
+            for k in 0..count {
+                let ([across, along, square], at) = (self.speeds(isa, grid, k), part * count + k);
+                let (entering, sent) = (across.larger(zero), isa.load(&image[at]));
+                let net = (entering - across) * isa.load(&f[at]) - entering * sent;
+                let shape =
+                    isa.load(&broad[at]).fma(isa.splat(share), sent.larger(zero)) * entering;
+                let carried = match part {
+                    0 => [isa.splat(1.0), along, square],
+                    _ => [zero, zero, isa.splat(self.per_sigma * self.per_sigma)],
+                };
+                for row in 0..3 {
+                    lacking[row] = net.fma(carried[row], lacking[row]);
+                    let weight = shape * carried[row];
+                    let [a, b, c] = matrix[row];
+                    matrix[row] = [a + weight, weight.fma(along, b), weight.fma(square, c)];
+                }
+            }
+        }
+        let sums = |[a, b, c]: [I::Vector; 3]| DVec3::new(a.sum(), b.sum(), c.sum());
+        let matrix =
+            DMat3::from_cols(sums(matrix[0]), sums(matrix[1]), sums(matrix[2])).transpose();
+        let unit = matrix.x_axis.x.recip();
+        let factors = (matrix * unit).inverse() * (sums(lacking) * unit);
+        for part in 0..grid.parts {
+            for k in 0..count {
+                let ([_, along, square], at) = (self.speeds(isa, grid, k), part * count + k);
+                let sent = isa.load(&image[at]);
+                let shape = isa.load(&broad[at]).fma(isa.splat(share), sent.larger(zero));
+                let factor = along * factors.y + square * factors.z + factors.x;
+                isa.store(shape.fma(factor, sent), &mut image[at]);
+            }
+        }
+    }
+}
