@@ -183,20 +183,16 @@ impl VelocityGrid {
         if let Some(axis) = axis_of(normal) {
             return self.add_half(axis, normal[axis] < 0.0, share, from, to);
         }
-        // As along an axis, a node that moves neither way counts with one of the two.
-        let is_positive = normal.x > 0.0;
-        let direction = if is_positive { normal } else { -normal };
         vectorized!(self.simd, |isa| {
             let parts =
                 from.chunks_exact(self.part_len()).zip(to.chunks_exact_mut(self.part_len()));
             for (from, to) in parts {
                 let (from, to) = (isa.chunks(from), isa.chunks_mut(to));
                 self.for_each_speed(
-                    isa,
-                    direction,
+                    isa, -normal,
                     #[inline(always)]
                     |k, speeds| {
-                        let share = Self::on_half(!is_positive, speeds, isa.splat(share));
+                        let share = Self::on_half(true, speeds, isa.splat(share));
                         isa.store(isa.load(&from[k]).fma(share, isa.load(&to[k])), &mut to[k]);
                     },
                 );

@@ -206,8 +206,8 @@ impl Arrival<'_> {
         [values, scratch, spare]: [&mut [f64]; 3],
     ) -> Option<&'static str> {
         let Self { mirror, interior, inside } = self;
-        values.fill(0.0);
-        velocities.add_moving(-face.normal, 1.0, interior, values);
+        values.copy_from_slice(interior);
+ velocities.add_moving(face.normal, -1.0, interior, values);
         let mut molecules = KineticFace {
             velocities,
             workspace,

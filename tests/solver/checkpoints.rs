@@ -131,7 +131,10 @@ fn damage_behind_a_valid_checksum_never_causes_a_panic() {
 #[test]
 fn the_version_1_scene_and_checkpoint_open_and_continue() {
     let scene = Scene::load(fixture("scene.ron")).unwrap();
-    let (resumed, mut fresh) = (resume(&scene, &fixture("checkpoint.bin")).unwrap(), start(&scene));
+    // It began on steps, and goes on with them whether or not the scene now says so.
+    let on_steps = with(&scene, &[("grid.walls", "Steps")]);
+    let (resumed, mut fresh) = (resume(&scene, &fixture("checkpoint.bin")).unwrap(), start(&on_steps));
+    assert_eq!(resume(&on_steps, &fixture("checkpoint.bin")).unwrap().fields(), resumed.fields());
     assert_eq!(resumed.clock().steps(), 12);
     (0..12).for_each(|_| fresh.step().unwrap());
     let share = resumed.statistics().kinetic_fraction;

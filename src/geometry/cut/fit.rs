@@ -16,6 +16,9 @@ const NEAR: f64 = 1.6;
 /// A fit may magnify the differences between cells this much on the way to a facet. One that does
 /// more, as in a gap too narrow to show a slope, is held back by the next of these penalties.
 const MOST_GAIN: [f64; 2] = [1.5, 3.0];
+/// The cosine of the angle between the normals of walls that face each other.
+const FACING: f64 = -0.3;
+pub(crate) fn knob(n: &str, d: f64) -> f64 { std::env::var(n).map_or(d, |v| v.parse().unwrap()) }
 const PENALTIES: [f64; 5] = [1e-13, 3e-3, 3e-2, 0.3, 1e12];
 
 #[derive(Clone, Debug)]
@@ -49,9 +52,7 @@ impl Fit {
         let mut reached = steps_from(grid, cut.site);
         let adjacent = reached.len();
         let is_hidden = |way: DVec2| {
-            let walls =
-                cut.facets.iter().filter(|facet| matches!(facet.beyond, Beyond::Boundary(_)));
-            walls
+cut.walls()
                 .map(|wall| (way - wall.offset).normalize().dot(wall.normal))
                 .any(|sine| sine > 0.4)
         };
@@ -87,10 +88,14 @@ impl Fit {
         let near = samples.partition_point(|(is_far, _)| !is_far);
         let mut samples: Vec<Sample> = samples.into_iter().map(|(_, sample)| sample).collect();
 
-        let (planes, penalty) = gentle_weights(cut, &samples[..near], MOST_GAIN[0], |penalty| {
+        // Slopes between walls this close would be downwind of everything, and grow.
+        if cut.walls().any(|a| cut.walls().any(|b| a.normal.dot(b.normal) < knob("F", FACING) && (a.offset - b.offset).dot(a.normal) > 0.0)) {
+            return Self { samples, near };
+        }
+        let (planes, penalty) = gentle_weights(cut, &samples[..near], knob("G0", MOST_GAIN[0]), |penalty| {
             [penalty, penalty, f64::INFINITY, f64::INFINITY, f64::INFINITY]
         });
-        let (paraboloids, _) = gentle_weights(cut, &samples, MOST_GAIN[1], |curved| {
+        let (paraboloids, _) = gentle_weights(cut, &samples, knob("G1", MOST_GAIN[1]), |curved| {
             [penalty, penalty, curved.max(penalty), curved.max(penalty), curved.max(penalty)]
         });
         samples.iter_mut().zip(planes).for_each(|(sample, plane)| sample.plane = plane);
@@ -170,7 +175,9 @@ fn gentle_weights(
 ) -> (Vec<Terms>, f64) {
     let gain = |weights: &[Terms], facet: &Facet| -> f64 {
         let terms = cut.terms_before(facet, 0.0, 0.0);
-        weights.iter().map(|weight| (0..5).map(|k| weight[k] * terms[k]).sum::<f64>().abs()).sum()
+        let shares = weights.iter().map(|weight| (0..5).map(|k| weight[k] * terms[k]).sum::<f64>());
+        if shares.clone().sum::<f64>() > knob(if most < 1.9 {"O0"} else {"O1"}, 100.0) { return f64::INFINITY }
+        shares.map(f64::abs).sum()
     };
     let mut tries =
         PENALTIES.into_iter().map(|penalty| (least_squares(samples, penalties(penalty)), penalty));

@@ -69,6 +69,11 @@ pub(crate) struct Seam {
 }
 
 impl CutCell {
+    /// Its facets that are boundary faces.
+    pub fn walls(&self) -> impl Iterator<Item = &Facet> + Clone {
+        self.facets.iter().filter(|facet| matches!(facet.beyond, Beyond::Boundary(_)))
+    }
+
     /// The mean width along a direction.
     pub fn width_along(&self, direction: DVec2) -> f64 {
         let facing = self.facets.iter().map(|facet| facet.area * facet.normal.dot(direction).abs());

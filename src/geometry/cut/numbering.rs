@@ -61,7 +61,11 @@ impl Grid {
             let least = LEAST_DEPTH * cut.width_along(cut.facets[facet].normal);
             cut.facets[facet].depth = cut.facets[facet].depth.max(least);
         }
-        let widths = DVec2::from(DVec2::AXES.map(|axis| cut.width_along(axis)));
+        // Walls on both sides, if mirrors, hand each molecule straight back, and so count twice.
+        let widths = DVec2::from(DVec2::AXES.map(|axis| {
+            let facing = |way: DVec2| cut.walls().map(|wall| wall.area * wall.normal.dot(way).max(0.0)).sum::<f64>();
+            (cut.width_along(axis).recip() + facing(axis).min(facing(-axis)) / volume).recip()
+        }));
         let crowding = self.crossing_rate(DVec2::ONE, widths / LEAST_WIDTH)
             / self.crossing_rate(DVec2::ONE, cut.size);
         cut.crowding = if crowding > 1.0 + 1e-6 { crowding } else { 1.0 };

@@ -148,12 +148,15 @@ fn whole_sides(fragments: &mut Fragments, guests: &Guests, host: usize) -> Optio
     Some([sides[0]?, sides[1]?, sides[2]?, sides[3]?])
 }
 
-/// Rims that make one face: its area vector, and its middle.
+/// Rims that make one face: its area vector, and its middle. An even pressure has the same moment on
+/// both, or it would swamp the torque of a slow flow.
 fn joined(rims: &[Rim]) -> (DVec2, DVec2) {
     let length: f64 = rims.iter().map(|rim| rim.length).sum();
     let away = |rim: &Rim| (rim.middle - rims[0].middle) * (rim.length / length);
-    let vector = rims.iter().map(|rim| rim.normal * rim.length).sum();
-    (vector, rims[0].middle + rims.iter().map(away).sum::<DVec2>())
+    let vector: DVec2 = rims.iter().map(|rim| rim.normal * rim.length).sum();
+    let middle = rims[0].middle + rims.iter().map(away).sum::<DVec2>();
+    let moment: f64 = rims.iter().map(|rim| (rim.middle - middle).perp_dot(rim.normal) * rim.length).sum();
+    (vector, middle - vector.perp() * (moment / vector.length_squared()))
 }
 
 /// What tells one face of a cell from another, besides what it meets. No zero has a sign in it.

@@ -21,6 +21,14 @@ pub(super) struct Fragment {
     pub rims: Vec<Rim>,
 }
 
+impl Fragment {
+    /// Whether it is open at opposite ends.
+    pub fn is_passage(&self) -> bool {
+        let openings = self.rims.iter().filter(|rim| matches!(rim.beyond, Across::Gas { .. }));
+        openings.clone().any(|a| openings.clone().any(|b| a.normal.dot(b.normal) < -0.5))
+    }
+}
+
 /// A straight stretch of a fragment's border.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Rim {

@@ -10,7 +10,7 @@ use glam::DVec2;
 use super::fragments::{Across, Fragments};
 
 /// The share of its cell that makes a fragment a host, and how many neighbours away it may take
-/// guests before the next is tried. The later ones are for gaps narrower than a cell.
+/// guests before the next is tried. The later ones are for passages narrower than a cell.
 const HOSTS: [(f64, usize); 3] = [(0.5, 2), (0.125, usize::MAX), (1e-3, usize::MAX)];
 /// Shares this close are equal, whichever way round-off falls, so that symmetry survives.
 const TIE: f64 = 1e-9;
@@ -46,6 +46,7 @@ impl Guests {
                     numbers.clone().find(|&k| numbers.clone().all(|other| beats(k, other)));
                 if let Some(largest) = largest.filter(|&k| share(k) >= least - TIE)
                     && guests.of(largest).is_none()
+ && (reach < usize::MAX || fragments.all[largest].is_passage())
                 {
                     guests.0.remove(&largest);
                 }

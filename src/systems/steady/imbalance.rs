@@ -26,6 +26,9 @@ use crate::systems::scratch::Scratch;
 use crate::systems::{Clock, CutFluxes, FluidFluxes, Scratches, fluid};
 use crate::workers::{HEAVY, Workers};
 
+/// The share of itself that each node keeps in a cell whose change is cut back.
+const LEAST_LEFT: f64 = 0.11;
+
 /// Fills in each kinetic cell's [`Trial`].
 pub(super) fn weigh_changes(
     (clock, grid, physics, surfaces): (Res<Clock>, Res<Grid>, Res<Physics>, Res<Surfaces>),
@@ -38,9 +41,14 @@ pub(super) fn weigh_changes(
         let (site, change) = (cell.site(), &mut stages.sums[0]);
         let moments = Moments::third(velocities, change);
         trial.change = moments.conserved();
-        let share = safe_share(SWEEP, gas, state.conserved.to_vector(), trial.change.to_vector());
-        trial.is_cut = share < 1.0;
+        let safe = |change: Conserved| safe_share(SWEEP, gas, state.conserved.to_vector(), change.to_vector());
+        trial.is_cut = safe(trial.change) < 1.0;
         if trial.is_cut {
+            // Node by node first. In a wake that empties, a few negative ones would hold up all.
+            for (change, &f) in change.iter_mut().zip(state.distribution()) {
+                *change = change.max(LEAST_LEFT * f.max(0.0) - f);
+            }
+            let share = safe(Moments::second(velocities, change).conserved());
             change
                 .iter_mut()
                 .for_each(|value| *value = if share > 0.0 { share * *value } else { 0.0 });
