@@ -1,5 +1,7 @@
 //! `rarefy compare`: one scene in the three modes, side by side.
 
+use std::rc::Rc;
+
 use rarefy::Ranks;
 use rarefy::scene::Mode;
 
@@ -16,20 +18,19 @@ pub fn compare(job: &Job, ranks: &Ranks, console: &Console) -> Result<(), Fault>
         .collect::<Result<Vec<_>, _>>()?;
     // A mode that cannot run should say so before the others have taken their time.
     scenes.iter().try_for_each(|scene| ranks.agree(job.builder(scene, ranks).check()).map(drop))?;
-    let mut summaries = Vec::new();
+    let (mut summaries, mut outline) = (Vec::new(), Rc::default());
     for scene in &scenes {
-        summaries.push(run::run(
-            job,
-            scene,
-            &folder.join(scene.mode().name()),
-            Limits::default(),
-            ranks,
-            console,
-        )?);
+        let own_folder = folder.join(scene.mode().name());
+        let (summary, shared) =
+            run::run(job, scene, &own_folder, Limits::default(), ranks, console)?;
+        summaries.push(summary);
+        outline = shared;
         console.tell("");
     }
-    let written =
-        ranks.is_root().then(|| Comparison::write(&folder, &scenes[0], &summaries)).transpose();
+    let written = ranks
+        .is_root()
+        .then(|| Comparison::write(&folder, (&scenes[0], &outline), &summaries))
+        .transpose();
     if let Some(Comparison { table, note }) = Fault::share(ranks, written)? {
         note.iter().for_each(|note| console.complain("note", note));
         console.answer(&table);

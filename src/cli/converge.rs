@@ -3,6 +3,7 @@
 //! Each run is twice as fine as the last. If the error falls as the p-th power, so does the
 //! difference between one run and the next.
 
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use rarefy::scene::{self, Regimes, Solver, Step};
@@ -143,7 +144,7 @@ fn refine_grid(grid: &mut scene::Grid, factor: usize) {
 }
 
 /// The RMS differences in density, velocity and temperature at the coarse cells' centres, with each
-/// cell counted by its volume.
+/// cell counted by its volume. Cut cells stay out of it, as their values hold elsewhere.
 fn differences(coarse: &Solution, fine: &Solution) -> [f64; 3] {
     let [columns, rows] = [0, 1].map(|axis| {
         let (coarse, fine) = (centers(&coarse.grid, axis), centers(&fine.grid, axis));
@@ -152,20 +153,25 @@ fn differences(coarse: &Solution, fine: &Solution) -> [f64; 3] {
     let numbers =
         |cell: &CellValues| [cell.density, cell.velocity.x, cell.velocity.y, cell.temperature];
     let (mut squares, mut total) = ([0.0; 4], 0.0);
-    for ((column, row), cell) in
-        coarse.fields.iter().filter(|(_, cell)| cell.regime != Regime::Solid)
-    {
+    let [is_whole_coarse, is_whole_fine] =
+        [coarse, fine].map(|Solution { grid, fields, .. }| {
+            let cut: BTreeSet<_> = grid.cut_shapes().map(|(index, _)| index).collect();
+            move |index| fields[index].regime != Regime::Solid && !cut.contains(&index)
+        });
+    for ((column, row), cell) in coarse.fields.iter().filter(|(index, _)| is_whole_coarse(*index)) {
         let (along_x, along_y, volume) =
             (&columns[column], &rows[row], coarse.grid.volume_of((column, row)));
         let stencil = || {
-            along_y.iter().flat_map(|&(j, wy)| {
-                along_x.iter().map(move |&(i, wx)| (&fine.fields[(i, j)], wx * wy))
-            })
+            along_y
+                .iter()
+                .flat_map(|&(j, wy)| along_x.iter().map(move |&(i, wx)| ((i, j), wx * wy)))
         };
-        if stencil().all(|(cell, _)| cell.regime != Regime::Solid) {
+        if stencil().all(|(index, _)| is_whole_fine(index)) {
             for (k, square) in squares.iter_mut().enumerate() {
                 *square += volume
-                    * (stencil().map(|(cell, weight)| weight * numbers(cell)[k]).sum::<f64>()
+                    * (stencil()
+                        .map(|(index, weight)| weight * numbers(&fine.fields[index])[k])
+                        .sum::<f64>()
                         - numbers(cell)[k])
                         .powi(2);
             }

@@ -1,6 +1,7 @@
 //! `rarefy run`: steps a simulation, and records it until it ends, fails or is interrupted.
 
 use std::path::Path;
+use std::rc::Rc;
 use std::time::Instant;
 
 use rarefy::{Builder, Error, Ranks, Scene, Simulation};
@@ -9,6 +10,7 @@ use super::arguments::Job;
 use super::console::Progress;
 use super::wall_time::WallTime;
 use super::{Console, Fault, signals};
+use crate::figures::Outline;
 use crate::output::{self, Ending, Recorder, Summary};
 
 #[derive(Clone, Copy, Default)]
@@ -18,6 +20,7 @@ pub struct Limits {
     pub wall_time: Option<WallTime>,
 }
 
+/// Returns what a comparison of runs needs besides their files.
 pub fn run(
     job: &Job,
     scene: &Scene,
@@ -25,7 +28,7 @@ pub fn run(
     limits: Limits,
     ranks: &Ranks,
     console: &Console,
-) -> Result<Summary, Fault> {
+) -> Result<(Summary, Rc<Outline>), Fault> {
     signals::stop_requested();
     let (title, checkpoint) = (job.title(scene), folder.join(output::CHECKPOINT));
     let builder = job.builder(scene, ranks);
@@ -79,7 +82,7 @@ pub fn run(
         (None, saved) => {
             saved?;
             console.tell(&format!("{summary}results in {folder}: open report.html; the data are in final.csv, history.csv and summary.json"));
-            Ok(summary)
+            Ok((summary, recorder.outline()))
         }
     }
 }

@@ -30,6 +30,12 @@ pub(super) enum Direction {
     Y,
 }
 
+impl Direction {
+    pub fn index(self) -> usize {
+        usize::from(self == Direction::Y)
+    }
+}
+
 /// A labelled range that is never empty.
 #[derive(Clone)]
 pub(super) struct Axis {

@@ -35,6 +35,8 @@ pub(super) struct Plot {
     pub y: Axis,
     pub lines: Vec<Line>,
     pub bands: Vec<Band>,
+    /// Where walls stand across the x axis.
+    pub walls: Vec<f64>,
 }
 
 pub(super) struct Line {
@@ -66,7 +68,7 @@ impl Chart {
                 Line::through(&series.name, index, placed.collect())
             })
             .collect();
-        Plot { x, y, lines, bands: Vec::new() }
+        Plot { x, y, lines, bands: Vec::new(), walls: Vec::new() }
     }
 }
 

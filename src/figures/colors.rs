@@ -7,6 +7,7 @@ pub(super) type Rgb = [u8; 3];
 
 /// In neither colour map, so that a broken value stands out.
 pub(super) const NOT_FINITE: Rgb = [255, 0, 200];
+pub(super) const WALL: Rgb = [0, 0, 0];
 /// Values of the other sign below this share of the largest do not make a quantity signed.
 const UNDERSHOOT_SHARE: f64 = 1e-6;
 

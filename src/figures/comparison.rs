@@ -22,7 +22,7 @@ impl ModeRun {
 /// `frame` with only the named layer, which has no values if the frame lacks it.
 pub(super) fn single_layer(frame: &Frame, name: &str) -> Frame {
     let missing = || Layer { name: name.to_owned(), unit: String::new(), values: Vec::new() };
-    with_layer(frame, frame.layer(name).cloned().unwrap_or_else(missing))
+    frame.with_layer(frame.layer(name).cloned().unwrap_or_else(missing))
 }
 
 /// The difference of two single-layer frames; it has no values if their grids differ.
@@ -30,11 +30,7 @@ pub(super) fn difference(frame: &Frame, reference: &Frame) -> Frame {
     let (layer, subtracted) = (&frame.layers[0], &reference.layers[0]);
     let cells = if frame.edges == reference.edges { frame.cell_count() } else { 0 };
     let values = (0..cells).map(|cell| layer.value(cell) - subtracted.value(cell)).collect();
-    with_layer(frame, Layer { name: "difference".to_owned(), unit: layer.unit.clone(), values })
-}
-
-fn with_layer(frame: &Frame, layer: Layer) -> Frame {
-    frame.with(frame.edges.clone(), frame.kinds.clone(), vec![layer])
+    frame.with_layer(Layer { name: "difference".to_owned(), unit: layer.unit.clone(), values })
 }
 
 #[cfg(test)]

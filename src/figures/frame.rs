@@ -1,9 +1,17 @@
 //! A snapshot of the grid, as the figures see it.
 
+use std::rc::Rc;
+
+use rarefy::glam::DVec2;
+
 use super::axis::{Axis, Direction, is_drawable};
+use super::outline::polygons::{self, Polygon};
+use super::outline::{Outline, corners_of, domain_of};
 
 /// Beyond this ratio of its sides, a map in true aspect is too thin to read.
 const MOST_ELONGATION: f64 = 20.0;
+/// Less of the domain than this is far less than a pixel.
+const LEAST_SOLID_SHARE: f64 = 1e-8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum CellKind {
@@ -32,8 +40,10 @@ pub struct Frame {
     pub edges: [Vec<f64>; 2],
     pub length_unit: String,
     pub time_unit: String,
+    /// One per cell. A reduced frame may have more cells than rectangles, for more patches.
     pub kinds: Vec<CellKind>,
     pub layers: Vec<Layer>,
+    pub outline: Rc<Outline>,
 }
 
 pub fn equal_edges((low, high): (f64, f64), cells: usize) -> Vec<f64> {
@@ -77,10 +87,45 @@ impl Layer {
 }
 
 impl Frame {
-    /// Of each cell, x fastest.
+    /// Of the gas in each cell.
     pub fn areas(&self) -> impl Iterator<Item = f64> {
-        let widths = |axis: usize| self.edges[axis].windows(2).map(|pair| pair[1] - pair[0]);
-        widths(1).flat_map(move |height| widths(0).map(move |width| width * height))
+        (0..self.kinds.len()).map(|cell| match self.outline.patch(cell) {
+            Some(patch) => patch.polygons.iter().map(|polygon| polygons::area(polygon)).sum(),
+            None if self.kind(cell) == CellKind::Solid => 0.0,
+            None => {
+                let [low, high] = corners_of(&self.edges, cell);
+                (high - low).element_product()
+            }
+        })
+    }
+
+    pub(super) fn centroid(&self, cell: usize) -> DVec2 {
+        let middle = || 0.5 * corners_of(&self.edges, cell).iter().sum::<DVec2>();
+        self.outline.patch(cell).map_or_else(middle, |patch| patch.centroid)
+    }
+
+    /// The shapes of the gas in a rectangle, each with its cell.
+    pub(super) fn gas_in(&self, rectangle: usize) -> Vec<(usize, Polygon)> {
+        if self.outline.divides(rectangle) || self.kind(rectangle) == CellKind::Solid {
+            return self.outline.gas_in(rectangle).map(|(cell, gas)| (cell, gas.clone())).collect();
+        }
+        let [low, high] = corners_of(&self.edges, rectangle);
+        vec![(rectangle, vec![low, low.with_x(high.x), high, low.with_y(high.y)])]
+    }
+
+    /// A plate leaves solid cells, but their rectangles are full of their neighbours' gas.
+    pub(super) fn shows_solid(&self) -> bool {
+        if self.outline.is_empty() {
+            return self.kinds.contains(&CellKind::Solid);
+        }
+        let [low, high] = domain_of(&self.edges);
+        self.areas().sum::<f64>() < (1.0 - LEAST_SOLID_SHARE) * (high - low).element_product()
+    }
+
+    /// Where a point is in a figure, from 0 to 1.
+    pub(super) fn position(&self, point: DVec2) -> DVec2 {
+        let [low, high] = domain_of(&self.edges);
+        (point - low) / (high - low)
     }
 
     pub(super) fn cells(&self) -> (usize, usize) {
@@ -88,7 +133,7 @@ impl Frame {
     }
 
     fn edges_along(&self, direction: Direction) -> &[f64] {
-        &self.edges[usize::from(direction == Direction::Y)]
+        &self.edges[direction.index()]
     }
 
     /// Where the cells' edges are in a figure, from 0 to 1.
@@ -97,7 +142,7 @@ impl Frame {
         edges.iter().map(|edge| (edge - edges[0]) / (edges[edges.len() - 1] - edges[0])).collect()
     }
 
-    /// The same time and units, on other cells or with other layers.
+    /// The same time and units, on other cells, which are all plain rectangles.
     pub(super) fn with(
         &self,
         edges: [Vec<f64>; 2],
@@ -113,7 +158,13 @@ impl Frame {
             time_unit,
             kinds,
             layers,
+            outline: Rc::default(),
         }
+    }
+
+    pub(super) fn with_layer(&self, layer: Layer) -> Frame {
+        let plain = self.with(self.edges.clone(), self.kinds.clone(), vec![layer]);
+        Frame { outline: self.outline.clone(), ..plain }
     }
 
     pub(super) fn cell_count(&self) -> usize {
@@ -130,7 +181,7 @@ impl Frame {
 
     /// The value in each cell, `None` in solids.
     pub(super) fn values(&self, layer: &Layer) -> impl Iterator<Item = Option<f64>> {
-        (0..self.cell_count())
+        (0..self.kinds.len())
             .map(|cell| (self.kind(cell) != CellKind::Solid).then(|| layer.value(cell)))
     }
 

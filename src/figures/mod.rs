@@ -6,15 +6,20 @@ mod colors;
 mod comparison;
 mod frame;
 mod numbers;
+mod outline;
 mod pages;
+mod parting;
 mod profile;
 mod raster;
 mod reduction;
 #[cfg(test)]
 mod samples;
+mod section;
 
 pub use chart::{Chart, Series};
 pub use comparison::ModeRun;
 pub use frame::{CellKind, Frame, Layer, equal_edges};
+pub use outline::Outline;
+pub use outline::polygons::foot;
 pub use pages::{Report, comparison_html, report_cells_per_frame, report_html};
 pub use raster::{chart_png, comparison_png, field_png, regime_png};

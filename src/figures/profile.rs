@@ -2,7 +2,8 @@
 
 use super::axis::{Axis, Direction, bounds};
 use super::chart::{Band, Line, Plot};
-use super::frame::{CellKind, Frame, Layer};
+use super::frame::{CellKind, Frame};
+use super::section::{section, walls_across};
 
 /// Variation below this share of a layer's range cannot be seen on a map.
 const INVISIBLE_SHARE: f64 = 1e-4;
@@ -23,6 +24,12 @@ pub(super) fn profile_direction(frames: &[&Frame]) -> Option<Direction> {
 }
 
 fn varies_only_along(frame: &Frame, direction: Direction) -> bool {
+    if frame.line_direction() == Some(direction) {
+        return true;
+    }
+    if walls_across(frame, direction).contains(&None) {
+        return false;
+    }
     let first_across = |cell: usize| match direction {
         Direction::X => cell % frame.cells().0,
         Direction::Y => cell - cell % frame.cells().0,
@@ -49,34 +56,57 @@ fn varies_only_along(frame: &Frame, direction: Direction) -> bool {
     })
 }
 
-/// The 1D frame of means across `direction`, with at most `most_cells` cells.
-pub(super) fn profile(frame: &Frame, direction: Direction, most_cells: usize) -> Frame {
-    frame.averaged_onto(match direction {
-        Direction::X => (frame.cells().0.min(most_cells), 1),
-        Direction::Y => (1, frame.cells().1.min(most_cells)),
-    })
+/// A frame as a line. Positions are from 0 to 1.
+pub(super) struct Profile {
+    /// A 1D frame of plain rectangles.
+    pub line: Frame,
+    direction: Direction,
+    /// Where each cell's values hold.
+    pub centroids: Vec<f64>,
+    pub walls: Vec<f64>,
 }
 
-/// Named layers of 1D frames as lines, over the kinetic and solid stretches of `regimes`.
-pub(super) fn profile_plot(
-    regimes: &Frame,
-    direction: Direction,
-    label: String,
-    curves: &[(&str, &Frame, &Layer)],
-) -> Plot {
-    let x = regimes.axis(direction);
-    let values = curves.iter().flat_map(|(_, frame, layer)| frame.gas_values(layer));
-    let y = Axis::around(label, values, false);
+impl Profile {
+    /// Along `direction`, with at most `most_cells` cells.
+    pub fn new(frame: &Frame, direction: Direction, most_cells: usize) -> Profile {
+        let walls = walls_across(frame, direction).into_iter().flatten().collect();
+        let section = (!frame.outline.is_empty()).then(|| section(frame, direction));
+        let (line, centroids) = match section {
+            Some((line, centroids)) if centroids.len() <= most_cells => (line, centroids),
+            Some((line, _)) => means_across(&line, direction, most_cells),
+            None => means_across(frame, direction, most_cells),
+        };
+        let axis = line.axis(direction);
+        let centroids = centroids.into_iter().map(|centroid| axis.position(centroid)).collect();
+        Profile { line, direction, centroids, walls }
+    }
+}
+
+/// As a 1D frame, with the coordinates of its cells' middles.
+fn means_across(frame: &Frame, direction: Direction, most_cells: usize) -> (Frame, Vec<f64>) {
+    let line = frame.averaged_onto(match direction {
+        Direction::X => (frame.cells().0.min(most_cells), 1),
+        Direction::Y => (1, frame.cells().1.min(most_cells)),
+    });
+    let middles = (0..line.cell_count()).map(|cell| line.centroid(cell)[direction.index()]);
+    let middles = middles.collect();
+    (line, middles)
+}
+
+/// The first layers of named profiles as lines, over the regimes and walls of the first profile.
+pub(super) fn profile_plot(curves: &[(&str, Profile)]) -> Plot {
+    let Profile { line: first, direction, walls, .. } = &curves[0].1;
+    let values = curves.iter().flat_map(|(_, curve)| curve.line.gas_values(&curve.line.layers[0]));
+    let y = Axis::around(first.layers[0].label(), values, false);
     let lines = (curves.iter().enumerate())
-        .map(|(index, (name, frame, layer))| {
-            let edges = frame.edge_positions(direction);
-            let center = |cell: usize| 0.5 * (edges[cell] + edges[cell + 1]);
-            let points = (frame.values(layer).enumerate())
-                .map(|(cell, value)| (center(cell), y.position(value.unwrap_or(f64::NAN))));
+        .map(|(index, (name, Profile { line, centroids, .. }))| {
+            let points = (centroids.iter().zip(line.values(&line.layers[0])))
+                .map(|(&centroid, value)| (centroid, y.position(value.unwrap_or(f64::NAN))));
             Line::through(name, index, points.collect())
         })
         .collect();
-    Plot { x, y, lines, bands: bands(regimes, direction) }
+    let (x, bands) = (first.axis(*direction), bands(first, *direction));
+    Plot { x, y, lines, bands, walls: walls.clone() }
 }
 
 fn bands(frame: &Frame, direction: Direction) -> Vec<Band> {
@@ -86,7 +116,7 @@ fn bands(frame: &Frame, direction: Direction) -> Vec<Band> {
     for stretch in frame.kinds[..frame.cell_count().min(frame.kinds.len())].chunk_by(PartialEq::eq)
     {
         let end = start + stretch.len();
-        if stretch[0] != CellKind::Fluid {
+        if stretch[0] != CellKind::Fluid && edges[start] < edges[end] {
             bands.push(Band { kind: stretch[0], from: edges[start], to: edges[end] });
         }
         start = end;
@@ -97,7 +127,7 @@ fn bands(frame: &Frame, direction: Direction) -> Vec<Band> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::figures::samples::frame;
+    use crate::figures::samples::{frame, frame_with_plate};
 
     #[test]
     fn a_tube_is_recognised_through_round_off() {
@@ -114,6 +144,13 @@ mod tests {
         let mut blocked = frame((4, 4), |_, _| 1.0);
         blocked.kinds[5] = CellKind::Solid;
         assert_eq!(profile_direction(&[&blocked]), None);
+    }
+
+    #[test]
+    fn a_plate_allows_a_profile_only_across_itself() {
+        let mut still = frame_with_plate((4, 9), 1.25);
+        still.layers[0].values.fill(1.0);
+        assert_eq!(profile_direction(&[&still]), Some(Direction::X));
     }
 
     #[test]

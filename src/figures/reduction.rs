@@ -10,53 +10,61 @@ const KINETIC_SHARE: f64 = 0.25;
 impl Frame {
     /// Block-averaged down to at most `most_cells` cells (unchanged if already small), so that the
     /// caller can hold many frames. A block is solid if half of it is, and otherwise kinetic if a
-    /// quarter of its gas is.
+    /// quarter of its gas is. The bodies keep their true outline.
     pub fn reduced(self, most_cells: usize) -> Frame {
         let cells = cells_within(self.cells(), most_cells);
-        if cells == self.cells() { self } else { self.averaged_onto(cells) }
+        if cells == self.cells() {
+            return self;
+        }
+        let mut coarse = self.averaged_onto(cells);
+        self.part_blocks(&mut coarse);
+        coarse
     }
 
     pub(super) fn averaged_onto(&self, cells: (usize, usize)) -> Frame {
         let columns = overlaps(&self.edges[0], cells.0);
         let rows = overlaps(&self.edges[1], cells.1);
-        let mut kinds = Vec::with_capacity(cells.0 * cells.1);
-        let mut layers: Vec<Layer> = (self.layers.iter())
-            .map(|layer| Layer {
-                name: layer.name.clone(),
-                unit: layer.unit.clone(),
-                values: Vec::with_capacity(cells.0 * cells.1),
-            })
-            .collect();
+        let layers = self.layers.iter().map(|layer| Layer {
+            name: layer.name.clone(),
+            unit: layer.unit.clone(),
+            values: vec![0.0; cells.0 * cells.1],
+        });
+        let edges = [coarse_edges(&self.edges[0], cells.0), coarse_edges(&self.edges[1], cells.1)];
+        let mut coarse =
+            self.with(edges, vec![CellKind::Solid; cells.0 * cells.1], layers.collect());
         let mut gas_cells = Vec::new();
-        for row in &rows {
-            for column in &columns {
-                gas_cells.clear();
-                let (mut gas, mut kinetic, mut solid) = (0.0, 0.0, 0.0);
-                for &(j, height) in row {
-                    for &(i, width) in column {
-                        let (cell, area) = (j * self.cells().0 + i, width * height);
-                        match self.kind(cell) {
-                            CellKind::Solid => {
-                                solid += area;
-                                continue;
-                            }
-                            CellKind::Kinetic => kinetic += area,
-                            CellKind::Fluid => {}
-                        }
-                        gas += area;
-                        gas_cells.push((cell, area));
+        for block in 0..coarse.cell_count() {
+            gas_cells.clear();
+            let mut solid = 0.0;
+            for &(j, height) in &rows[block / cells.0] {
+                for &(i, width) in &columns[block % cells.0] {
+                    let (cell, area) = (j * self.cells().0 + i, width * height);
+                    match self.kind(cell) {
+                        CellKind::Solid => solid += area,
+                        _ => gas_cells.push((cell, area)),
                     }
                 }
-                kinds.push(block_kind(gas, kinetic, solid));
-                for (coarse, fine) in layers.iter_mut().zip(&self.layers) {
-                    let shares =
-                        gas_cells.iter().map(|&(cell, area)| area / gas * fine.value(cell));
-                    coarse.values.push(shares.sum());
-                }
             }
+            coarse.set_to_mean(block, self, &gas_cells, solid);
         }
-        let edges = [coarse_edges(&self.edges[0], cells.0), coarse_edges(&self.edges[1], cells.1)];
-        self.with(edges, kinds, layers)
+        coarse
+    }
+
+    /// Makes a cell the mean of some gas cells of `fine`, which come with their areas in it.
+    pub(super) fn set_to_mean(
+        &mut self,
+        cell: usize,
+        fine: &Frame,
+        gas_cells: &[(usize, f64)],
+        solid_area: f64,
+    ) {
+        let gas: f64 = gas_cells.iter().map(|(_, area)| area).sum();
+        let kinetic = gas_cells.iter().filter(|(cell, _)| fine.kind(*cell) == CellKind::Kinetic);
+        self.kinds[cell] = block_kind(gas, kinetic.map(|(_, area)| area).sum(), solid_area);
+        for (layer, fine) in self.layers.iter_mut().zip(&fine.layers) {
+            let shares = gas_cells.iter().map(|&(cell, area)| area / gas * fine.value(cell));
+            layer.values[cell] = shares.sum();
+        }
     }
 }
 

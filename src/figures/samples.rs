@@ -1,7 +1,11 @@
 //! Inputs and readers that the tests share.
 
+use std::rc::Rc;
+
+use rarefy::glam::dvec2;
+
 use super::colors::Rgb;
-use super::{CellKind, Chart, Frame, Layer, ModeRun, Series, equal_edges};
+use super::{CellKind, Chart, Frame, Layer, ModeRun, Outline, Series, equal_edges};
 
 pub const HOSTILE: &str = "</script><img src=x onerror=alert(1)><!--\"'&amp;\u{2028}{body}";
 
@@ -17,7 +21,31 @@ pub fn frame(cells: (usize, usize), density: impl Fn(usize, usize) -> f64) -> Fr
         time_unit: String::new(),
         kinds: vec![CellKind::Fluid; count],
         layers: vec![Layer { name: "density".to_owned(), unit: String::new(), values }],
+        outline: Rc::default(),
     }
+}
+
+/// A density of 1 to the left of an upright plate at `x`, and of 2 to its right. The plate is in the
+/// left half of a column, and the sliver that it cuts off belongs to the column before.
+pub fn frame_with_plate(cells: (usize, usize), x: f64) -> Frame {
+    let (column, left) = (x as usize, x.floor());
+    let plain = frame(cells, |i, _| if i < column { 1.0 } else { 2.0 });
+    let spans = [(column - 1, left - 1.0, left), (column - 1, left, x), (column, x, left + 1.0)];
+    let quads = (0..cells.1).flat_map(|row| {
+        let (low, high) = (row as f64, row as f64 + 1.0);
+        spans.map(|(owner, from, to)| {
+            let quad = [dvec2(from, low), dvec2(to, low), dvec2(to, high), dvec2(from, high)];
+            (row * cells.0 + owner, quad)
+        })
+    });
+    let centroid = |cell: usize| {
+        let far_side = if cell % cells.0 < column { left - 1.0 } else { left + 1.0 };
+        dvec2(0.5 * (x + far_side), (cell / cells.0) as f64 + 0.5)
+    };
+    let ends = [dvec2(x, 0.0), dvec2(x, cells.1 as f64)];
+    let outline =
+        Outline::new(plain.edges.clone(), quads, centroid, vec![ends, [ends[1], ends[0]]]);
+    Frame { outline: Rc::new(outline), ..plain }
 }
 
 /// A chart that has `text` for every name and label.

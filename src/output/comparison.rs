@@ -1,6 +1,7 @@
 //! The page, figures and table of `rarefy compare`.
 
 use std::path::Path;
+use std::rc::Rc;
 
 use rarefy::Scene;
 
@@ -8,7 +9,7 @@ use super::folder::{Folder, Written};
 use super::illustration::{PICTURED, read_frame};
 use super::tables::Table;
 use super::{Summary, vtk};
-use crate::figures::{self, Frame, ModeRun};
+use crate::figures::{self, Frame, ModeRun, Outline};
 
 pub struct Comparison {
     /// For the terminal.
@@ -18,13 +19,17 @@ pub struct Comparison {
 
 impl Comparison {
     /// From the runs in the subfolders named after their modes.
-    pub fn write(path: &Path, scene: &Scene, summaries: &[Summary]) -> Written<Self> {
+    pub fn write(
+        path: &Path,
+        (scene, outline): (&Scene, &Rc<Outline>),
+        summaries: &[Summary],
+    ) -> Written<Self> {
         let folder = Folder::open(path)?;
         let note = folder.set_aside(&["comparison.csv", "comparison.html", "comparison"])?;
         let read = |summary: &Summary| {
             let [equal, graded] = vtk::IMAGE_ENDINGS
                 .map(|ending| folder.join(summary.mode).join("final").with_extension(ending));
-            read_frame(&if graded.exists() { graded } else { equal }, scene)
+            read_frame(&if graded.exists() { graded } else { equal }, scene, outline)
         };
         let frames = summaries.iter().map(read).collect::<Written<Vec<Frame>>>()?;
         let reference = summaries.iter().position(|summary| summary.mode == "kinetic").unwrap_or(0);

@@ -1,14 +1,15 @@
 //! Turns a run's files into its report and figures.
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use rarefy::scene::Gas;
 use rarefy::{CellValues, Regime, Scene};
 
 use super::folder::{Folder, Written, writing};
 use super::sheet::{Row, Sheet};
-use super::{Summary, WallPanels, vtk, walls};
-use crate::figures::{self, CellKind, Chart, Frame, Layer, Report, Series, equal_edges};
+use super::{Summary, WallPanels, vtk, wall_curves, walls};
+use crate::figures::{self, CellKind, Chart, Frame, Layer, Outline, Report, Series, equal_edges};
 
 /// The time slider has at most this many stops; ParaView's series has them all.
 const MOST_FRAMES: usize = 40;
@@ -40,7 +41,7 @@ fn label(scene: &Scene, quantity: &str) -> String {
 }
 
 /// Reads an image of this scene.
-pub fn read_frame(path: &Path, scene: &Scene) -> Written<Frame> {
+pub fn read_frame(path: &Path, scene: &Scene, outline: &Rc<Outline>) -> Written<Frame> {
     let (grid, mut image) = (&scene.grid, vtk::Image::open(path).map_err(writing(path))?);
     let equal = || [equal_edges(grid.x, grid.cells.0), equal_edges(grid.y, grid.cells.1)];
     let (time, edges) = (image.time, image.edges.take().unwrap_or_else(equal));
@@ -73,6 +74,7 @@ pub fn read_frame(path: &Path, scene: &Scene) -> Written<Frame> {
                 values,
             })
             .collect(),
+        outline: outline.clone(),
     })
 }
 
@@ -80,7 +82,7 @@ pub fn read_frame(path: &Path, scene: &Scene) -> Written<Frame> {
 pub fn draw(
     folder: &Folder,
     (history, images): (&Path, &[PathBuf]),
-    scene: &Scene,
+    (scene, outline): (&Scene, &Rc<Outline>),
     summary: &Summary,
     walls: &WallPanels,
 ) -> Written {
@@ -89,8 +91,8 @@ pub fn draw(
     let shown = images.len().min(MOST_FRAMES);
     let mut frames = Vec::new();
     for number in 1..=shown {
-        let frame =
-            read_frame(&images[(number - 1) * (images.len() - 1) / (shown - 1).max(1)], scene)?;
+        let image = &images[(number - 1) * (images.len() - 1) / (shown - 1).max(1)];
+        let frame = read_frame(image, scene, outline)?;
         if number == shown && scene.output.pictures {
             for layer in frame.layers.iter().filter(|layer| PICTURED.contains(&layer.name.as_str()))
             {
@@ -177,12 +179,7 @@ fn wall_charts(walls: &WallPanels, scene: &Scene) -> Vec<Chart> {
     let charts = walls::quantities()
         .filter(|(quantity, _)| *quantity != "mass_flux" && !walls.0.is_empty())
         .map(|(quantity, of)| {
-            let series = walls.0.iter().map(|(name, panels)| Series {
-                name: name.clone(),
-                points: walls::along(panels)
-                    .map(|(distance, panel)| (distance, of(panel)))
-                    .collect(),
-            });
+            let series = walls.0.iter().flat_map(|wall| wall_curves::curves(wall, &of));
             chart(scene, ("distance", quantity), series.collect())
         });
     charts.collect()

@@ -1,6 +1,32 @@
-//! Places along one axis of a grid whose cells may differ in size.
+//! Places on a grid whose cells may differ in size.
 
 use rarefy::Grid;
+use rarefy::glam::DVec2;
+
+/// A column and a row.
+pub type Index = (usize, usize);
+
+/// A cell's place in the fields, where x runs fastest.
+pub fn number(grid: &Grid, (column, row): Index) -> usize {
+    row * grid.shape().0 + column
+}
+
+/// The inverse of [`number`].
+pub fn index(grid: &Grid, number: usize) -> Index {
+    (number % grid.shape().0, number / grid.shape().0)
+}
+
+pub fn size(grid: &Grid, (column, row): Index) -> DVec2 {
+    let (x, y) = (grid.edges(0), grid.edges(1));
+    DVec2::new(x[column + 1] - x[column], y[row + 1] - y[row])
+}
+
+/// A cell and the up to eight that touch it.
+pub fn around(grid: &Grid, (column, row): Index) -> Vec<Index> {
+    let near = |place: usize, count: usize| place.saturating_sub(1)..(place + 2).min(count);
+    let (columns, rows) = grid.shape();
+    near(row, rows).flat_map(|row| near(column, columns).map(move |column| (column, row))).collect()
+}
 
 /// The middles of the columns (axis 0) or of the rows (axis 1).
 pub fn centers(grid: &Grid, axis: usize) -> Vec<f64> {

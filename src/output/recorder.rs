@@ -5,24 +5,39 @@
 
 use std::fs;
 use std::path::Path;
+use std::rc::Rc;
 
 use rarefy::{Scene, Simulation};
 
 use super::folder::{Folder, Written, writing};
 use super::log::Log;
+use super::outline::outline_of;
 use super::series::{Entry, Series};
-use super::{Summary, WallPanels, illustration, samples, tables, vtk};
+use super::{Summary, WallPanels, illustration, polydata, samples, tables, vtk};
+use crate::figures::Outline;
 
 pub const CHECKPOINT: &str = "checkpoint.bin";
 const HISTORY: &str = "history.csv";
+const OUTLINE: &str = "outline.vtp";
+const CUT_CELLS: &str = "cut_cells.vtp";
 const PROBES: &str = "probes.csv";
 const SNAPSHOTS: &str = "snapshots";
 
 /// What a run writes as it goes, and so what a resumed one continues.
-const RUNNING_FILES: [&str; 8] =
-    [CHECKPOINT, HISTORY, PROBES, SNAPSHOTS, "figures", "solved.ron", "fields.pvd", "surfaces.pvd"];
+const RUNNING_FILES: [&str; 10] = [
+    CHECKPOINT,
+    HISTORY,
+    PROBES,
+    SNAPSHOTS,
+    "figures",
+    "solved.ron",
+    "fields.pvd",
+    "surfaces.pvd",
+    "cut_cells.pvd",
+    OUTLINE,
+];
 /// What it writes when it stops, which is out of date once it is resumed.
-const CLOSING_FILES: [&str; 12] = [
+const CLOSING_FILES: [&str; 13] = [
     "final.csv",
     "final.vti",
     "final.vtr",
@@ -31,6 +46,7 @@ const CLOSING_FILES: [&str; 12] = [
     "last_good.vtr",
     "surfaces.csv",
     "surfaces.vtp",
+    CUT_CELLS,
     "lines.csv",
     "distributions.csv",
     "summary.json",
@@ -58,6 +74,7 @@ struct Files {
     history: Log,
     probes: Option<Log>,
     snapshots: Snapshots,
+    outline: Rc<Outline>,
 }
 
 /// The states written so far, and ParaView's lists of them.
@@ -68,12 +85,15 @@ struct Snapshots {
     ending: &'static str,
     fields: Series,
     surfaces: Series,
+    cut_cells: Series,
 }
 
 impl Snapshots {
     fn new(earlier: Vec<Snapshot>, ending: &'static str) -> Self {
-        let (fields, surfaces) = (Series::new("fields.pvd"), Series::new("surfaces.pvd"));
-        let mut snapshots = Self { last_step: None, images: Vec::new(), ending, fields, surfaces };
+        let [fields, surfaces, cut_cells] =
+            ["fields.pvd", "surfaces.pvd", "cut_cells.pvd"].map(Series::new);
+        let mut snapshots =
+            Self { last_step: None, images: Vec::new(), ending, fields, surfaces, cut_cells };
         earlier.into_iter().for_each(|snapshot| snapshots.add(snapshot));
         snapshots
     }
@@ -88,6 +108,7 @@ impl Snapshots {
             let time = snapshot.time;
             self.fields.add(Entry { time, file: self.image(&snapshot) });
             self.surfaces.add(Entry { time, file: format!("{}surfaces.vtp", snapshot.others) });
+            self.cut_cells.add(Entry { time, file: format!("{}{CUT_CELLS}", snapshot.others) });
             self.images.push(self.image(&snapshot));
             self.last_step = Some(snapshot.step);
         }
@@ -128,12 +149,19 @@ impl Recorder {
         notes.extend(probes.as_ref().and_then(|log| log.note.clone()));
         CLOSING_FILES.iter().try_for_each(|name| folder.remove(name))?;
         folder.write_bytes("solved.ron", simulation.scene().to_ron())?;
+        let outline = Rc::new(outline_of(simulation.grid()));
+        if !simulation.grid().wall_pieces().is_empty() {
+            folder.write(OUTLINE, |file| polydata::write_outline(file, &outline))?;
+        }
         let ending = vtk::image_ending(simulation.grid());
         let snapshots = Snapshots::new(snapshots_up_to(&folder, step, ending)?, ending);
-        Ok((
-            Self { files: Some(Files { folder, history, probes, snapshots }), logged: None },
-            notes,
-        ))
+        let files = Files { folder, history, probes, snapshots, outline };
+        Ok((Self { files: Some(files), logged: None }, notes))
+    }
+
+    /// The bodies' true shapes, which only the root has.
+    pub fn outline(&self) -> Rc<Outline> {
+        self.files.as_ref().map(|files| files.outline.clone()).unwrap_or_default()
     }
 
     /// Writes whatever is due at the current step.
@@ -186,7 +214,8 @@ impl Recorder {
             WallPanels::of(simulation),
             samples::distributions(simulation),
         );
-        let (Some(Files { folder, snapshots, .. }), Some(fields)) = (&mut self.files, fields)
+        let (Some(Files { folder, snapshots, outline, .. }), Some(fields)) =
+            (&mut self.files, fields)
         else {
             return Ok(());
         };
@@ -201,11 +230,17 @@ impl Recorder {
         }
         if !walls.0.is_empty() {
             folder.write(&other("surfaces.csv"), |file| walls.write_table(file))?;
-            folder.write(&other("surfaces.vtp"), |file| vtk::write_walls(file, &walls))?;
+            folder.write(&other("surfaces.vtp"), |file| polydata::write_walls(file, &walls))?;
+        }
+        let has_cut_cells = outline.patches().next().is_some();
+        if has_cut_cells {
+            folder.write(&other(CUT_CELLS), |file| {
+                polydata::write_cut_cells(file, outline, &fields)
+            })?;
         }
         if !lines.is_empty() {
             folder.write(&other("lines.csv"), |file| {
-                samples::write_lines(file, lines, grid, &fields)
+                samples::write_lines(file, lines, (grid, outline), &fields)
             })?;
         }
         if !distributions.is_empty() {
@@ -214,12 +249,15 @@ impl Recorder {
             })?;
         }
         folder.write(&snapshots.image(&snapshot), |file| {
-            vtk::write_image(file, grid, snapshot.time, &fields)
+            vtk::write_image(file, (grid, outline), snapshot.time, &fields)
         })?;
 
         snapshots.add(snapshot);
         if !walls.0.is_empty() {
             snapshots.surfaces.write(folder)?;
+        }
+        if has_cut_cells {
+            snapshots.cut_cells.write(folder)?;
         }
         snapshots.fields.write(folder)
     }
@@ -253,9 +291,15 @@ impl Recorder {
 
     /// Draws the report and the figures from the files written so far.
     pub fn illustrate(&self, scene: &Scene, summary: &Summary, walls: &WallPanels) -> Written {
-        let Some(Files { folder, snapshots, .. }) = &self.files else { return Ok(()) };
+        let Some(Files { folder, snapshots, outline, .. }) = &self.files else { return Ok(()) };
         let images: Vec<_> = snapshots.images.iter().map(|image| folder.join(image)).collect();
-        illustration::draw(folder, (&folder.join(HISTORY), &images), scene, summary, walls)
+        illustration::draw(
+            folder,
+            (&folder.join(HISTORY), &images),
+            (scene, outline),
+            summary,
+            walls,
+        )
     }
 }
 

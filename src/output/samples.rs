@@ -4,24 +4,26 @@ use std::io::{self, Write};
 
 use rarefy::glam::DVec2;
 use rarefy::scene::Line;
-use rarefy::{CellValues, Fields, Grid, Regime, Simulation};
+use rarefy::{CellValues, Fields, Grid, Simulation};
 
+use super::interpolation::Interpolation;
 use super::places;
 use super::tables::{Table, cell_header};
+use crate::figures::Outline;
 
 pub fn write_lines(
     file: &mut dyn Write,
     lines: &[Line],
-    grid: &Grid,
+    (grid, outline): (&Grid, &Outline),
     fields: &Fields,
 ) -> io::Result<()> {
     let mut table = Table::new(file, cell_header(&["line", "distance"]))?;
-    let centers = [0, 1].map(|axis| places::centers(grid, axis));
+    let interpolation = Interpolation::new(grid, outline, fields);
     for line in lines {
         let (from, to) = (DVec2::from(line.from), DVec2::from(line.to));
         for share in shares(line, grid) {
             let point = (from + share * (to - from)).clamp(grid.corners()[0], grid.corners()[1]);
-            let (regime, numbers) = interpolate(grid, &centers, fields, point);
+            let (regime, numbers) = interpolation.at(point);
             table
                 .text(&line.name)?
                 .numbers([share * from.distance(to), point.x, point.y])?
@@ -55,48 +57,14 @@ fn shares(line: &Line, grid: &Grid) -> Vec<f64> {
     one_each(last - first).map(share).collect()
 }
 
-/// The regime of the cell that holds a point, and the numbers there: bilinear over the gas cells
-/// round it.
-fn interpolate(
-    grid: &Grid,
-    centers: &[Vec<f64>; 2],
-    fields: &Fields,
-    point: DVec2,
-) -> (Regime, Vec<f64>) {
-    let regime = grid.locate(point).map_or(Regime::Solid, |cell| fields[cell].regime);
-    let (mut sums, mut total) = (vec![0.0; CellValues::NAMES.len()], 0.0);
-    if regime == Regime::Solid {
-        return (regime, sums);
-    }
-    let offset = if grid.is_graded() {
-        DVec2::from([0, 1].map(|axis| places::among(&centers[axis], point[axis])))
-    } else {
-        let last = DVec2::new(grid.shape().0 as f64, grid.shape().1 as f64) - 1.0;
-        ((point - grid.center_of((0, 0))) / grid.spacing()).clamp(DVec2::ZERO, last)
-    };
-    for corner in
-        [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE].map(|corner| offset.floor() + corner)
-    {
-        let weight = (1.0 - (corner - offset).abs()).element_product();
-        if weight > 0.0
-            && let cell = &fields[(corner.x as usize, corner.y as usize)]
-            && cell.regime != Regime::Solid
-        {
-            sums.iter_mut().zip(cell.numbers()).for_each(|(sum, number)| *sum += weight * number);
-            total += weight;
-        }
-    }
-    (regime, sums.into_iter().map(|sum| sum / total).collect())
-}
-
-/// The cells of a scene's probes, and their values. Every rank must call it.
+/// The centroids and values of the cells of a scene's probes. Every rank must call it.
 pub fn probes(simulation: &Simulation) -> Vec<(&str, DVec2, CellValues)> {
     let (grid, probes) = (simulation.grid(), simulation.scene().output.probes.iter());
     let located =
         probes.filter_map(|probe| Some((probe.name.as_str(), grid.locate(probe.at.into())?)));
     located
         .filter_map(|(name, cell)| {
-            Some((name, grid.center_of(cell), simulation.values(cell).ok()?))
+            Some((name, grid.centroid_of(cell), simulation.values(cell).ok()?))
         })
         .collect()
 }

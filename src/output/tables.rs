@@ -73,9 +73,16 @@ pub fn cell_header<'a>(first: &[&'a str]) -> Vec<&'a str> {
 }
 
 pub fn write_fields(file: &mut dyn Write, grid: &Grid, fields: &Fields) -> io::Result<()> {
-    let mut table = Table::new(file, cell_header(&[]).into_iter().chain(["volume"]))?;
+    let mut table = Table::new(
+        file,
+        cell_header(&[]).into_iter().chain(["volume", "centroid_x", "centroid_y"]),
+    )?;
     fields.iter().try_for_each(|(index, cell)| {
-        table.cell(grid.center_of(index), cell)?.numbers([grid.volume_of(index)])?.end_row()
+        let (volume, centroid) = (grid.volume_of(index), grid.centroid_of(index));
+        table
+            .cell(grid.center_of(index), cell)?
+            .numbers([volume, centroid.x, centroid.y])?
+            .end_row()
     })?;
     table.flush().map(drop)
 }

@@ -9,9 +9,10 @@ use std::path::Path;
 
 use rarefy::{CellValues, Fields, Grid, Regime};
 
-use super::walls::{WallPanels, quantities};
+use crate::figures::Outline;
 
 pub const FILE_ATTRIBUTES: &str = r#"version="1.0" byte_order="LittleEndian" header_type="UInt64""#;
+pub const ACTIVE_ARRAYS: &str = r#"Scalars="density" Vectors="velocity""#;
 const TIME_TAG: &str =
     r#"<DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">"#;
 const EDGES_TAG: &str = r#"<DataArray type="Float64" format="ascii" Name="#;
@@ -21,7 +22,7 @@ const REGIMES: [Regime; 3] = [Regime::Fluid, Regime::Kinetic, Regime::Solid];
 
 /// The arrays of an image: a name and which of a cell's numbers it holds. Vectors get a third
 /// component of zero, which ParaView needs for arrows and streamlines.
-const ARRAYS: [(&str, &[Option<usize>]); 8] = [
+pub const ARRAYS: [(&str, &[Option<usize>]); 8] = [
     ("density", &[Some(0)]),
     ("velocity", &[Some(1), Some(2), None]),
     ("temperature", &[Some(3)]),
@@ -31,6 +32,15 @@ const ARRAYS: [(&str, &[Option<usize>]); 8] = [
     ("stress_yy", &[Some(7)]),
     ("heat_flux", &[Some(8), Some(9), None]),
 ];
+
+/// A cell's entry in the array that has these parts.
+pub fn components(cell: &CellValues, parts: &[Option<usize>]) -> impl Iterator<Item = f64> {
+    parts.iter().map(|part| part.and_then(|part| cell.numbers().nth(part)).unwrap_or(0.0))
+}
+
+pub fn regime_code(cell: &CellValues) -> u8 {
+    REGIMES.iter().position(|&regime| regime == cell.regime).unwrap_or(0) as u8
+}
 
 /// Of the files of equal cells, and of graded ones.
 pub const IMAGE_ENDINGS: [&str; 2] = ["vti", "vtr"];
@@ -66,9 +76,11 @@ impl Geometry {
     }
 }
 
+/// If any cells are cut, the array `whole` marks the gas cells that are not, so that a viewer can
+/// hide the rest and show the cut cells' polygons there.
 pub fn write_image(
     file: &mut dyn Write,
-    grid: &Grid,
+    (grid, outline): (&Grid, &Outline),
     time: f64,
     fields: &Fields,
 ) -> io::Result<()> {
@@ -78,10 +90,7 @@ pub fn write_image(
     writeln!(file, "<?xml version=\"1.0\"?>\n<VTKFile type=\"{kind}\" {FILE_ATTRIBUTES}>")?;
     writeln!(file, r#"<{kind} WholeExtent="{extent}"{attributes}>"#)?;
     writeln!(file, "<FieldData>\n{TIME_TAG}{time:?}</DataArray>\n</FieldData>")?;
-    writeln!(
-        file,
-        "<Piece Extent=\"{extent}\">\n<CellData Scalars=\"density\" Vectors=\"velocity\">"
-    )?;
+    writeln!(file, "<Piece Extent=\"{extent}\">\n<CellData {ACTIVE_ARRAYS}>")?;
     let mut offset = 0;
     for (name, parts) in ARRAYS {
         writeln!(
@@ -91,26 +100,29 @@ pub fn write_image(
         )?;
         offset += 8 + 8 * parts.len() * cells.len();
     }
-    writeln!(
-        file,
-        r#"<DataArray type="UInt8" Name="regime" format="appended" offset="{offset}"/>"#
-    )?;
+    let mut codes = vec![("regime", cells.iter().map(regime_code).collect::<Vec<u8>>())];
+    if outline.patches().next().is_some() {
+        let is_whole = |k: usize| cells[k].regime != Regime::Solid && outline.patch(k).is_none();
+        codes.push(("whole", (0..cells.len()).map(is_whole).map(u8::from).collect()));
+    }
+    for (name, _) in &codes {
+        writeln!(
+            file,
+            r#"<DataArray type="UInt8" Name="{name}" format="appended" offset="{offset}"/>"#
+        )?;
+        offset += 8 + cells.len();
+    }
     write!(file, "</CellData>\n{coordinates}</Piece>\n</{kind}>\n{DATA_TAG}\n_")?;
     for (_, parts) in ARRAYS {
         file.write_all(&((8 * parts.len() * cells.len()) as u64).to_le_bytes())?;
-        for (cell, part) in cells.iter().flat_map(|cell| parts.iter().map(move |part| (cell, part)))
-        {
-            file.write_all(
-                &part.and_then(|part| cell.numbers().nth(part)).unwrap_or(0.0).to_le_bytes(),
-            )?;
+        for number in cells.iter().flat_map(|cell| components(cell, parts)) {
+            file.write_all(&number.to_le_bytes())?;
         }
     }
-    file.write_all(&(cells.len() as u64).to_le_bytes())?;
-    cells.iter().try_for_each(|cell| {
-        file.write_all(&[
-            REGIMES.iter().position(|&regime| regime == cell.regime).unwrap_or(0) as u8
-        ])
-    })?;
+    for (_, codes) in codes {
+        file.write_all(&(codes.len() as u64).to_le_bytes())?;
+        file.write_all(&codes)?;
+    }
     writeln!(file, "\n</AppendedData>\n</VTKFile>")
 }
 
@@ -167,55 +179,4 @@ impl Image {
             columns,
         ))
     }
-}
-
-/// A line per panel. `surface` counts the walls in the order of `surfaces.csv`.
-pub fn write_walls(file: &mut dyn Write, walls: &WallPanels) -> io::Result<()> {
-    let panels = || walls.0.iter().flat_map(|(_, panels)| panels);
-    let count = panels().count();
-    let array = |kind: &str, name: &str, components: usize, values: Vec<String>| {
-        format!(
-            "<DataArray type=\"{kind}\" Name=\"{name}\" NumberOfComponents=\"{components}\" format=\"ascii\">\n{}\n</DataArray>\n",
-            values.join(" ")
-        )
-    };
-    let ends = panels().flat_map(|panel| {
-        [0.5, -0.5].map(|side| panel.position + side * panel.length * panel.normal.perp())
-    });
-    let points = array(
-        "Float64",
-        "points",
-        3,
-        ends.map(|end| format!("{:?} {:?} 0", end.x, end.y)).collect(),
-    );
-    let lines =
-        array("Int64", "connectivity", 1, (0..2 * count).map(|point| point.to_string()).collect())
-            + &array(
-                "Int64",
-                "offsets",
-                1,
-                (1..=count).map(|line| (2 * line).to_string()).collect(),
-            );
-    let numbers = walls
-        .0
-        .iter()
-        .enumerate()
-        .flat_map(|(number, (_, panels))| vec![number.to_string(); panels.len()]);
-    let mut data = array("Int32", "surface", 1, numbers.collect());
-    data.extend(quantities().map(|(name, of)| {
-        array("Float64", name, 1, panels().map(|panel| format!("{:?}", of(panel))).collect())
-    }));
-    writeln!(
-        file,
-        "<?xml version=\"1.0\"?>\n<VTKFile type=\"PolyData\" {FILE_ATTRIBUTES}>\n<PolyData>"
-    )?;
-    writeln!(
-        file,
-        r#"<Piece NumberOfPoints="{}" NumberOfVerts="0" NumberOfLines="{count}" NumberOfStrips="0" NumberOfPolys="0">"#,
-        2 * count
-    )?;
-    writeln!(
-        file,
-        "<Points>\n{points}</Points>\n<Lines>\n{lines}</Lines>\n<CellData>\n{data}</CellData>\n</Piece>\n</PolyData>\n</VTKFile>"
-    )
 }

@@ -1,13 +1,22 @@
 //! The loads along every wall.
 
 use std::io::{self, Write};
+use std::iter::repeat_n;
 
-use rarefy::{PanelLoad, Simulation};
+use rarefy::glam::DVec2;
+use rarefy::scene::{Obstacle, Shape};
+use rarefy::{PanelLoad, Simulation, SurfaceLoad};
 
 use super::tables::Table;
 
-/// Each wall's name and panels.
-pub struct WallPanels(pub Vec<(String, Vec<PanelLoad>)>);
+pub struct WallPanels(pub Vec<Wall>);
+
+pub struct Wall {
+    pub name: String,
+    pub panels: Vec<PanelLoad>,
+    /// Its points, if it is a plate.
+    pub plate: Option<Vec<DVec2>>,
+}
 
 /// Each load's name, and how to get it from a panel. The numbers before these say where it is.
 pub fn quantities() -> impl Iterator<Item = (&'static str, impl Fn(&PanelLoad) -> f64)> {
@@ -20,25 +29,31 @@ pub fn quantities() -> impl Iterator<Item = (&'static str, impl Fn(&PanelLoad) -
 impl WallPanels {
     /// Every rank must call it.
     pub fn of(simulation: &Simulation) -> Self {
-        let walls = simulation.loads().into_iter().filter(|load| load.kind.is_solid());
-        Self(
-            walls
-                .filter_map(|wall| {
-                    Some((wall.name.clone(), simulation.panel_loads(&wall.name).ok()?))
-                })
-                .collect(),
-        )
+        let (loads, obstacles) = (simulation.loads(), &simulation.scene().obstacles);
+        // The obstacles come after the edges.
+        let plates =
+            repeat_n(None, loads.len() - obstacles.len()).chain(obstacles.iter().map(plate));
+        let walls = loads.into_iter().zip(plates).filter(|(load, _)| load.kind.is_solid());
+        let wall = |(SurfaceLoad { name, .. }, plate)| {
+            Some(Wall { panels: simulation.panel_loads(&name).ok()?, name, plate })
+        };
+        Self(walls.filter_map(wall).collect())
     }
 
     pub fn write_table(&self, file: &mut dyn Write) -> io::Result<()> {
         let mut table = Table::new(file, ["surface", "distance"].iter().chain(PanelLoad::NAMES))?;
-        for (name, panels) in &self.0 {
+        for Wall { name, panels, .. } in &self.0 {
             for (distance, panel) in along(panels) {
                 table.text(name)?.numbers([distance])?.numbers(panel.numbers())?.end_row()?;
             }
         }
         table.flush().map(drop)
     }
+}
+
+fn plate(obstacle: &Obstacle) -> Option<Vec<DVec2>> {
+    let Shape::Plate { points, .. } = &obstacle.shape else { return None };
+    Some(points.iter().copied().map(DVec2::from).collect())
 }
 
 /// Each panel, with the length of wetted surface before its middle.

@@ -2,6 +2,7 @@
 
 mod comparison;
 mod html;
+mod outline_data;
 mod report;
 mod report_data;
 

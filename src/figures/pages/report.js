@@ -7,10 +7,11 @@ const SOLID = 2;
 const MOST_MAP_HEIGHT_PX = 460;
 const MOST_MAP_WIDTH_PX = 1200;
 // Pixels drawn for each one shown.
-const GRADED_MAP_DETAIL = 2;
+const MAP_DETAIL = 2;
 const PLAY_MS = { whole: 5000, slowest: 700, fastest: 60 };
 
 const { grid, histories, wallLoads } = JSON.parse(document.getElementById("data").textContent);
+const cutCells = new Set(grid?.maps?.outline?.patches.map(({ cell }) => cell));
 
 function decode(base64) {
   const text = atob(base64);
@@ -44,8 +45,22 @@ function formatNumber(value, resolution) {
   return exponent(rounded) < -3 || exponent(rounded) > 5 ? rounded.toExponential() : String(rounded);
 }
 
-// `axes` and `edges` list the one or two directions that the figure's cells lie along.
-function readOut(figure, axes, edges, snapshot, field) {
+// The cell at a pointer, with its place and size along each direction. Solid beside a patch has none.
+function cellAt({ edges, centroids, outline }, pointer) {
+  const indices = edges.map((along, direction) =>
+    Math.min(Math.max(along.findLastIndex((edge) => edge <= pointer[direction]), 0), along.length - 2),
+  );
+  const sizes = edges.map((along, direction) => along[indices[direction] + 1] - along[indices[direction]]);
+  const patch = outline && patchAt(outline, pointer);
+  if (patch) return { cell: patch.cell, place: patch.centroid, sizes };
+  const cell = indices[0] + (edges[0].length - 1) * (indices[1] ?? 0);
+  if (cutCells.has(cell) && outline) return { place: pointer, sizes };
+  const middle = edges.map((along, direction) => along[indices[direction]] + sizes[direction] / 2);
+  return { cell, place: centroids ? [centroids[cell]] : middle, sizes };
+}
+
+// `axes` lists the one or two directions that the cells of `layout`, the maps or the profiles, lie along.
+function readOut(figure, axes, layout, snapshot, field) {
   const hint = "Point at the figure to read values.";
   const line = element("div", "read-out", hint);
   const area = figure.querySelector(".area").firstElementChild;
@@ -54,18 +69,16 @@ function readOut(figure, axes, edges, snapshot, field) {
   area.onpointermove = ({ clientX, clientY }) => {
     const box = area.getBoundingClientRect();
     const pointer = [(clientX - box.left) / box.width, (box.bottom - clientY) / box.height];
-    const indices = edges.map((along, direction) =>
-      Math.min(Math.max(along.findLastIndex((edge) => edge <= pointer[direction]), 0), along.length - 2),
-    );
-    const parts = axes.map((axis, direction) => {
-      const [from, to] = [0, 1].map((side) => edges[direction][indices[direction] + side] * (axis.high - axis.low));
-      return `${axis.label} = ${formatNumber(axis.low + (from + to) / 2, (to - from) / 100)}`;
+    const { cell, place, sizes } = cellAt(layout, pointer);
+    const parts = axes.map(({ label, low, high }, direction) => {
+      const resolution = (sizes[direction] * (high - low)) / 100;
+      return `${label} = ${formatNumber(low + place[direction] * (high - low), resolution)}`;
     });
-    const cell = indices[0] + (edges[0].length - 1) * (indices[1] ?? 0);
-    if (field && snapshot.kinds[cell] !== SOLID) {
+    const kind = snapshot.kinds[cell] ?? SOLID;
+    if (field && kind !== SOLID) {
       parts.push(`${field.lineAxis.label} = ${formatNumber(snapshot.values[cell], snapshot.step)}`);
     }
-    line.textContent = [...parts, grid.regimes[snapshot.kinds[cell]].name].join("  ·  ");
+    line.textContent = [...parts, grid.regimes[kind].name].join("  ·  ");
   };
   return line;
 }
@@ -75,25 +88,27 @@ function areEven(edges) {
 }
 
 function mapPicture(cells, colorOf) {
-  const { aspect, edges } = grid.maps;
-  const picture = cellPicture(cells, colorOf);
-  if (edges.every(areEven)) {
+  const { aspect, edges, outline } = grid.maps;
+  const picture = cellPicture(cells, (cell) => (cutCells.has(cell) ? grid.regimes[SOLID].color : colorOf(cell)));
+  if (!outline && edges.every(areEven)) {
     // Sharp cell edges would drop whole cells from a picture that is scaled down.
     picture.classList.toggle("sharp", Math.max(...cells) <= MOST_MAP_HEIGHT_PX);
     return picture;
   }
-  const height = GRADED_MAP_DETAIL * Math.min(MOST_MAP_HEIGHT_PX, MOST_MAP_WIDTH_PX / aspect);
-  return spreadOver(picture, edges, [Math.round(height * aspect), Math.round(height)]);
+  const height = MAP_DETAIL * Math.min(MOST_MAP_HEIGHT_PX, MOST_MAP_WIDTH_PX / aspect);
+  const canvas = spreadOver(picture, edges, [Math.round(height * aspect), Math.round(height)]);
+  if (outline) drawOutline(canvas, outline, colorOf, grid.wallColor);
+  return canvas;
 }
 
 function mapCard(title, snapshot, field, colorOf, ...keys) {
-  const { x, y, aspect, stretched, wide, edges } = grid.maps;
+  const { x, y, aspect, stretched, wide } = grid.maps;
   const picture = mapPicture(snapshot.cells, colorOf);
   const figure = withAxes(picture, x, y);
   figure.style.setProperty("--width", `${MOST_MAP_HEIGHT_PX * aspect}px`);
   figure.style.setProperty("--aspect", aspect);
   const caption = stretched ? `${title} (not to scale)` : title;
-  const view = card(caption, figure, ...keys, readOut(figure, [x, y], edges, snapshot, field));
+  const view = card(caption, figure, ...keys, readOut(figure, [x, y], grid.maps, snapshot, field));
   view.classList.toggle("wide", wide);
   return view;
 }
@@ -114,7 +129,7 @@ function fieldMap(snapshot, field) {
 }
 
 function regimeMap(snapshot, field) {
-  const shown = grid.regimes.filter((_, kind) => kind !== SOLID || snapshot.kinds.includes(SOLID));
+  const shown = grid.regimes.filter((_, kind) => kind !== SOLID || grid.maps.showsSolid);
   const key = legend(shown.map(({ name, color }) => patchEntry(name, color)));
   return mapCard("regimes", snapshot, field, (cell) => grid.regimes[snapshot.kinds[cell]].color, key);
 }
@@ -133,25 +148,27 @@ function stretches(count, test) {
 function profilePlot(snapshot, field) {
   const { kinds, values } = snapshot;
   const [x, y, count] = [grid.profiles.x, field.lineAxis, kinds.length];
-  const [edges] = grid.profiles.edges;
+  const { edges: [edges], centroids, walls } = grid.profiles;
   const drawing = newDrawing();
   const entries = [];
-  for (const kind of [KINETIC, SOLID].filter((kind) => kinds.includes(kind))) {
+  for (const kind of [KINETIC, SOLID]) {
     const { name, shade } = grid.regimes[kind];
-    const bands = stretches(count, (cell) => kinds[cell] === kind);
+    const bands = stretches(count, (cell) => kinds[cell] === kind).filter(([start, end]) => edges[start] < edges[end]);
+    if (bands.length === 0) continue;
     const outline = bands.map(([start, end]) => `M${edges[start]} 0H${edges[end]}V1H${edges[start]}z`);
     addPath(drawing, outline.join(""), { fill: cssColor(shade) });
     entries.push(patchEntry(`${name} cells`, shade));
   }
   addGridLines(drawing, x, y);
-  const points = Array.from(values, (value, cell) => [(edges[cell] + edges[cell + 1]) / 2, positionOn(y, value)]);
+  addPath(drawing, walls.map((wall) => `M${wall} 0v1`).join(""), { stroke: cssColor(grid.wallColor) });
+  const points = Array.from(values, (value, cell) => [centroids[cell], positionOn(y, value)]);
   const drawn = stretches(count, (cell) => !Number.isNaN(values[cell]));
   const strokes = drawn.map(([start, end]) => points.slice(start, end));
   const markers = strokes.filter((stroke) => stroke.length === 1).flat();
   addLine(drawing, { color: grid.lineColor, dashes: [], strokes, markers });
 
   const figure = withAxes(drawing, x, y);
-  const view = card(y.label, figure, legend(entries), readOut(figure, [x], [edges], snapshot, field));
+  const view = card(y.label, figure, legend(entries), readOut(figure, [x], grid.profiles, snapshot, field));
   view.classList.add("wide");
   return view;
 }

@@ -32,7 +32,11 @@ pub fn report_html(report: &Report) -> String {
         scene = escape(&report.scene),
         data = script_json(&ReportData::new(&report.frames, &report.histories, &report.wall_loads)),
     );
-    page(&report.title, &body, concat!(include_str!("plots.js"), include_str!("report.js")))
+    page(
+        &report.title,
+        &body,
+        concat!(include_str!("plots.js"), include_str!("outline.js"), include_str!("report.js")),
+    )
 }
 
 fn notice(class: &str, heading: &str, messages: &[String]) -> String {

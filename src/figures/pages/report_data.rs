@@ -4,11 +4,14 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::Serialize;
 
+use super::outline_data::OutlineData;
 use crate::figures::axis::{Axis, Direction, Tick, bounds, is_drawable};
 use crate::figures::chart::{Chart, Line};
-use crate::figures::colors::{ColorScale, NOT_FINITE, Rgb, band_color, line_color, regime_color};
+use crate::figures::colors::{
+    ColorScale, NOT_FINITE, Rgb, WALL, band_color, line_color, regime_color,
+};
 use crate::figures::frame::{CellKind, Frame, Layer};
-use crate::figures::profile::{profile, profile_direction};
+use crate::figures::profile::{Profile, profile_direction};
 
 /// With ten layers a cell takes 21 bytes, or 28 in base64.
 const CELLS_PER_PAGE: usize = 500_000;
@@ -54,6 +57,7 @@ struct GridData {
     regimes: [RegimeData; 3],
     not_finite_color: Rgb,
     line_color: Rgb,
+    wall_color: Rgb,
 }
 
 #[derive(Serialize)]
@@ -64,6 +68,7 @@ struct RegimeData {
 }
 
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 struct MapData {
     x: AxisData,
     y: AxisData,
@@ -72,6 +77,8 @@ struct MapData {
     wide: bool,
     /// Of the cells of every frame along x and y, from 0 to 1.
     edges: [Vec<f64>; 2],
+    outline: Option<OutlineData>,
+    shows_solid: bool,
     frames: Vec<FrameData>,
 }
 
@@ -79,6 +86,8 @@ struct MapData {
 struct ProfileData {
     x: AxisData,
     edges: [Vec<f64>; 1],
+    centroids: Vec<f64>,
+    walls: Vec<f64>,
     frames: Vec<FrameData>,
 }
 
@@ -90,13 +99,17 @@ impl GridData {
         let direction =
             last.line_direction().or_else(|| profile_direction(&frames.iter().collect::<Vec<_>>()));
         let profiles = direction.map(|direction| {
-            let line = |frame| profile(frame, direction, most_cells.min(MOST_PROFILE_CELLS));
+            let profile =
+                |frame| Profile::new(frame, direction, most_cells.min(MOST_PROFILE_CELLS));
+            let Profile { line, centroids, walls, .. } = profile(last);
             ProfileData {
                 x: AxisData::new(&last.axis(direction), Direction::X, PLOT_EMS.0),
-                edges: [line(last).edge_positions(direction)],
+                edges: [line.edge_positions(direction)],
+                centroids,
+                walls,
                 frames: frames
                     .iter()
-                    .map(|frame| FrameData::new(&line(frame), &last.layers))
+                    .map(|frame| FrameData::new(&profile(frame).line, &last.layers))
                     .collect(),
             }
         });
@@ -112,6 +125,7 @@ impl GridData {
             }),
             not_finite_color: NOT_FINITE,
             line_color: line_color(0),
+            wall_color: WALL,
         })
     }
 }
@@ -130,6 +144,8 @@ impl MapData {
             stretched: !aspect.to_scale,
             wide,
             edges: [Direction::X, Direction::Y].map(|along| shown_last.edge_positions(along)),
+            outline: OutlineData::new(&shown_last),
+            shows_solid: shown_last.shows_solid(),
             frames: frames
                 .iter()
                 .map(|frame| FrameData::new(&shown(frame), &last.layers))
@@ -178,7 +194,7 @@ struct FrameData {
 impl FrameData {
     /// Holds the layers of `frame` that are named like `fields`, in the order of `fields`.
     fn new(frame: &Frame, fields: &[Layer]) -> FrameData {
-        let kinds: Vec<u8> = (0..frame.cell_count()).map(|cell| frame.kind(cell) as u8).collect();
+        let kinds: Vec<u8> = frame.kinds.iter().map(|&kind| kind as u8).collect();
         let packed = |field: &Layer| match frame.layer(&field.name) {
             Some(layer) => {
                 LayerData::new(frame.values(layer).map(|value| value.unwrap_or(f64::NAN)).collect())

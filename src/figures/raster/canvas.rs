@@ -5,10 +5,11 @@ use std::sync::LazyLock;
 use ab_glyph::{Font, FontRef, Glyph, PxScale, ScaleFont, point};
 use tiny_skia::{FillRule, LineJoin, Paint, PathBuilder, Pixmap, Stroke, StrokeDash, Transform};
 
-use crate::figures::colors::Rgb;
+use crate::figures::colors::{Rgb, WALL};
 
 pub const INK: Rgb = [30, 30, 30];
 pub const LINE_WIDTH: f32 = 3.5;
+const WALL_WIDTH: f32 = 2.5;
 const MARKER_RADIUS: f32 = 7.0;
 /// The height of the middle of a digit above the baseline, in font sizes.
 const MIDLINE: f64 = 0.36;
@@ -86,18 +87,30 @@ impl Canvas {
         color: Rgb,
         dashes: &[f32],
     ) {
+        let dash = StrokeDash::new(dashes.iter().map(|length| length * LINE_WIDTH).collect(), 0.0);
+        self.stroke([points], color, Stroke { width: LINE_WIDTH, dash, ..Stroke::default() });
+    }
+
+    pub fn walls(&mut self, lines: impl Iterator<Item: IntoIterator<Item = (f64, f64)>>) {
+        self.stroke(lines, WALL, Stroke { width: WALL_WIDTH, ..Stroke::default() });
+    }
+
+    fn stroke(
+        &mut self,
+        lines: impl IntoIterator<Item: IntoIterator<Item = (f64, f64)>>,
+        color: Rgb,
+        stroke: Stroke,
+    ) {
         let mut path = PathBuilder::new();
-        for (x, y) in points {
-            if path.is_empty() {
+        for (index, (x, y)) in lines.into_iter().flat_map(|line| line.into_iter().enumerate()) {
+            if index == 0 {
                 path.move_to(x as f32, y as f32)
             } else {
                 path.line_to(x as f32, y as f32)
             }
         }
         let Some(path) = path.finish() else { return };
-        let dash = StrokeDash::new(dashes.iter().map(|length| length * LINE_WIDTH).collect(), 0.0);
-        let stroke =
-            Stroke { width: LINE_WIDTH, line_join: LineJoin::Bevel, dash, ..Stroke::default() };
+        let stroke = Stroke { line_join: LineJoin::Bevel, ..stroke };
         self.pixmap.stroke_path(&path, &solid(color), &stroke, Transform::identity(), None);
     }
 

@@ -11,7 +11,7 @@ use crate::figures::axis::Direction;
 use crate::figures::colors::ColorScale;
 use crate::figures::comparison::{ModeRun, difference, single_layer};
 use crate::figures::frame::Frame;
-use crate::figures::profile::{profile, profile_direction, profile_plot};
+use crate::figures::profile::{Profile, profile_direction, profile_plot};
 
 const WIDTH: f64 = 1800.0;
 const MOST_MAP_HEIGHT: f64 = 700.0;
@@ -24,10 +24,7 @@ const ROW_GAP: f64 = 30.0;
 /// share two line plots.
 pub fn comparison_png(runs: &[ModeRun], reference: usize, layer: &str, title: &str) -> Vec<u8> {
     let direction = profile_direction(&runs.iter().map(|run| &run.frame).collect::<Vec<_>>());
-    let mut fields: Vec<Frame> = runs.iter().map(|run| single_layer(&run.frame, layer)).collect();
-    if let Some(direction) = direction {
-        fields = fields.iter().map(|field| profile(field, direction, usize::MAX)).collect();
-    }
+    let fields: Vec<Frame> = runs.iter().map(|run| single_layer(&run.frame, layer)).collect();
     let differences = fields.iter().map(|field| difference(field, &fields[reference])).collect();
     let comparison = Comparison { runs, reference, fields, differences };
     match direction {
@@ -49,9 +46,11 @@ impl Comparison<'_> {
         let captions: Vec<String> = self.runs.iter().map(ModeRun::caption).collect();
         let plot = |frames: &[Frame]| {
             let curves: Vec<_> = (captions.iter().zip(frames))
-                .map(|(caption, frame)| (caption.as_str(), frame, &frame.layers[0]))
+                .map(|(caption, frame)| {
+                    (caption.as_str(), Profile::new(frame, direction, usize::MAX))
+                })
                 .collect();
-            profile_plot(&frames[0], direction, frames[0].layers[0].label(), &curves)
+            profile_plot(&curves)
         };
         let (fields, mut differences) = (plot(&self.fields), plot(&self.differences));
         differences.lines.remove(self.reference);

@@ -2,11 +2,18 @@
 
 use std::ops::Range;
 
+use rarefy::glam::DVec2;
+
 use super::canvas::{Canvas, Rect};
 use super::decoration::{Side, Swatch, draw_border, draw_x_axis, draw_y_axis};
 use crate::figures::axis::Direction;
 use crate::figures::colors::{ColorScale, NOT_FINITE, Rgb, regime_color};
 use crate::figures::frame::{CellKind, Frame, Layer};
+use crate::figures::outline::domain_of;
+use crate::figures::outline::polygons::simplified;
+
+/// Points that move a wall by less than this many pixels are not drawn.
+const WALL_TOLERANCE: f64 = 0.05;
 
 /// A frame with a colour for each cell.
 pub struct Map<'a> {
@@ -23,35 +30,61 @@ impl<'a> Map<'a> {
     }
 
     pub fn of_regimes(frame: &'a Frame) -> Map<'a> {
-        Map {
-            frame,
-            colors: (0..frame.cell_count()).map(|cell| regime_color(frame.kind(cell))).collect(),
-        }
+        Map { frame, colors: frame.kinds.iter().copied().map(regime_color).collect() }
     }
 
     /// `labelled` says whether the x and the y axis get their labels.
     pub fn draw(&self, canvas: &mut Canvas, area: Rect, labelled: (bool, bool)) {
         if !self.colors.is_empty() {
-            let columns = cells_per_pixel(&self.frame.edge_positions(Direction::X), area.width);
-            let rows = cells_per_pixel(&self.frame.edge_positions(Direction::Y), area.height);
-            canvas.paint(area, |column, row| {
-                self.mean_color(&columns[column], &rows[rows.len() - 1 - row])
-            });
+            self.draw_cells(canvas, area);
+            self.draw_walls(canvas, area);
         }
         draw_border(canvas, area);
         draw_x_axis(canvas, area, &self.frame.axis(Direction::X), labelled.0);
         draw_y_axis(canvas, area, &self.frame.axis(Direction::Y), Side::Left, labelled.1);
     }
 
-    fn mean_color(&self, columns: &Range<usize>, rows: &Range<usize>) -> Rgb {
-        let mut sum = [0; 3];
-        for row in rows.clone() {
-            for color in &self.colors[row * self.frame.cells().0..][columns.clone()] {
-                sum = [0, 1, 2].map(|channel| sum[channel] + usize::from(color[channel]));
+    fn draw_cells(&self, canvas: &mut Canvas, area: Rect) {
+        let Frame { edges, outline, .. } = self.frame;
+        let columns = cells_per_pixel(&self.frame.edge_positions(Direction::X), area.width);
+        let rows = cells_per_pixel(&self.frame.edge_positions(Direction::Y), area.height);
+        let divided: Vec<bool> = (0..self.colors.len()).map(|cell| outline.divides(cell)).collect();
+        let [low, high] = domain_of(edges);
+        let pixel_size = (high - low) / DVec2::new(columns.len() as f64, rows.len() as f64);
+        canvas.paint(area, |column, from_top| {
+            let row = rows.len() - 1 - from_top;
+            let shown = rows[row].clone().flat_map(|row| {
+                columns[column].clone().map(move |column| row * self.frame.cells().0 + column)
+            });
+            if shown.clone().any(|rectangle| divided[rectangle]) {
+                self.color_at(low + (DVec2::new(column as f64, row as f64) + 0.5) * pixel_size)
+            } else {
+                self.mean_color(shown)
             }
+        });
+    }
+
+    /// Asking for each pixel's owner leaves no seams, as filling shape by shape would.
+    fn color_at(&self, point: DVec2) -> Rgb {
+        let owner = self.frame.outline.owner(point);
+        owner.map_or(regime_color(CellKind::Solid), |cell| self.colors[cell])
+    }
+
+    fn mean_color(&self, cells: impl Iterator<Item = usize>) -> Rgb {
+        let (mut sum, mut count) = ([0; 3], 0);
+        for cell in cells {
+            sum = [0, 1, 2].map(|channel| sum[channel] + usize::from(self.colors[cell][channel]));
+            count += 1;
         }
-        let count = columns.len() * rows.len();
         sum.map(|channel| (channel / count) as u8)
+    }
+
+    fn draw_walls(&self, canvas: &mut Canvas, area: Rect) {
+        let pixel = |point: DVec2| DVec2::from(area.at(self.frame.position(point).into()));
+        canvas.walls(self.frame.outline.wall_lines().into_iter().map(|line| {
+            let pixels: Vec<DVec2> = line.into_iter().map(pixel).collect();
+            simplified(&pixels, WALL_TOLERANCE).into_iter().map(Into::into)
+        }));
     }
 }
 
@@ -85,7 +118,7 @@ pub fn map_notes(frame: &Frame) -> Vec<String> {
 
 pub fn regime_swatches(frame: &Frame) -> Vec<(&'static str, Swatch)> {
     (CellKind::ALL.into_iter())
-        .filter(|kind| *kind != CellKind::Solid || frame.kinds.contains(kind))
+        .filter(|kind| *kind != CellKind::Solid || frame.shows_solid())
         .map(|kind| (kind.name(), Swatch::Patch(regime_color(kind))))
         .collect()
 }

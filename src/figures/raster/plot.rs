@@ -58,6 +58,8 @@ fn draw_plot(canvas: &mut Canvas, area: Rect, plot: &Plot, label_x: bool) {
     for tick in ticks(&plot.y, Direction::Y, area.height) {
         canvas.fill(Rect { top: area.at((0.0, tick.position)).1 - 0.5, height: 1.0, ..area }, GRID);
     }
+    let walls = plot.walls.iter().map(|&x| [area.at((x, 0.0)), area.at((x, 1.0))]);
+    canvas.walls(walls);
     for line in &plot.lines {
         for stroke in &line.strokes {
             canvas.line(stroke.iter().map(|&point| area.at(point)), line.color, line.dashes);

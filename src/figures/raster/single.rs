@@ -11,7 +11,7 @@ use crate::figures::axis::Direction;
 use crate::figures::chart::Chart;
 use crate::figures::colors::ColorScale;
 use crate::figures::frame::{CellKind, Frame, Layer};
-use crate::figures::profile::profile_plot;
+use crate::figures::profile::{Profile, profile_plot};
 
 const WIDTH: f64 = 1500.0;
 const MOST_MAP_HEIGHT: f64 = 1200.0;
@@ -49,7 +49,8 @@ fn line_png(
     title: &str,
     height: f64,
 ) -> Vec<u8> {
-    let plot = profile_plot(frame, direction, layer.label(), &[("", frame, layer)]);
+    let profile = Profile::new(&frame.with_layer(layer.clone()), direction, usize::MAX);
+    let plot = profile_plot(&[("", profile)]);
     plots_png(&[(&plot, height)], title, &[frame.time_label()])
 }
 
