@@ -150,7 +150,8 @@ impl Recorder {
         CLOSING_FILES.iter().try_for_each(|name| folder.remove(name))?;
         folder.write_bytes("solved.ron", simulation.scene().to_ron())?;
         let outline = Rc::new(outline_of(simulation.grid()));
-        if !simulation.grid().wall_pieces().is_empty() {
+        // A resumed run has the same walls.
+        if !simulation.grid().wall_pieces().is_empty() && !folder.join(OUTLINE).exists() {
             folder.write(OUTLINE, |file| polydata::write_outline(file, &outline))?;
         }
         let ending = vtk::image_ending(simulation.grid());
