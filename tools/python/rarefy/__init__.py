@@ -121,8 +121,8 @@ class Simulation:
         regimes = np.array(["fluid", "kinetic", "solid"])
         which = np.searchsorted(list(b"fks"), np.frombuffer(initials, dtype=np.uint8))
         values = _columns(names, rows, x.shape)
-        volume = _columns(["volume"], self._engine.volumes(), x.shape)
-        return {"x": x, "y": y, **values, "regime": regimes[which].reshape(x.shape), **volume}
+        gas = _columns(["volume", "centroid_x", "centroid_y"], self._engine.measures(), x.shape)
+        return {"x": x, "y": y, **values, "regime": regimes[which].reshape(x.shape), **gas}
 
     def set_fields(
         self,

@@ -180,14 +180,18 @@ impl Engine {
         })
     }
 
-    /// The gas's volume in every cell, x fastest.
-    fn volumes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyByteArray>> {
-        let volumes = self.read(py, |simulation| {
+    /// The volume and centroid of the gas in every cell, x fastest.
+    fn measures<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyByteArray>> {
+        let measures = self.read(py, |simulation| {
             let (grid, (columns, rows)) = (simulation.grid(), simulation.grid().shape());
             let cells = (0..rows).flat_map(|row| (0..columns).map(move |column| (column, row)));
-            cells.map(|cell| grid.volume_of(cell)).collect::<Vec<_>>()
+            let measures = |cell| {
+                let centroid = grid.centroid_of(cell);
+                [grid.volume_of(cell), centroid.x, centroid.y]
+            };
+            cells.flat_map(measures).collect::<Vec<_>>()
         })?;
-        Ok(doubles(py, volumes))
+        Ok(doubles(py, measures))
     }
 
     /// The names of a cell's numbers, all cells' numbers, and the initial of each cell's regime.

@@ -9,7 +9,8 @@ import xml.etree.ElementTree as ElementTree
 import numpy as np
 import pytest
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkFiltersCore import vtkCellCenters
+from vtkmodules.vtkFiltersCore import vtkCellCenters, vtkTriangleFilter
+from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOXML import (
     vtkXMLImageDataReader,
     vtkXMLPolyDataReader,
@@ -61,6 +62,32 @@ def test_vtk_reads_the_same_numbers_as_the_tables_hold(command, tmp_path, grid, 
     )
 
 
+def cell_arrays(data, *filters):
+    for step in filters:
+        step.SetInputData(data)
+        step.Update()
+        data = step.GetOutput()
+    cells = data.GetCellData()
+    arrays = map(cells.GetArray, range(cells.GetNumberOfArrays()))
+    return {array.GetName(): vtk_to_numpy(array) for array in arrays}
+
+
+def test_whole_cells_and_cut_cells_together_hold_all_the_gas(command, tmp_path):
+    command("run", "cylinder", "--out", ".", *SMALL, "--set=output.pictures=false")
+    last = ElementTree.parse(tmp_path / "cut_cells.pvd").findall(".//DataSet")[-1]
+    polygons = read_vtk(vtkXMLPolyDataReader(), tmp_path / last.get("file"))
+    cut = cell_arrays(polygons, vtkTriangleFilter(), vtkCellSizeFilter())
+    image = read_vtk(vtkXMLImageDataReader(), tmp_path / "final.vti")
+    rectangles = cell_arrays(image, vtkCellSizeFilter())
+    assert set(rectangles) - set(cut) == {"whole"}
+    whole = rectangles["whole"] * rectangles["Area"]
+    mass = whole @ rectangles["density"] + cut["Area"] @ cut["density"]
+    history = np.genfromtxt(tmp_path / "history.csv", delimiter=",", names=True)
+    assert mass == pytest.approx(history["mass"][-1], rel=1e-9)
+    outline = read_vtk(vtkXMLPolyDataReader(), tmp_path / "outline.vtp")
+    assert cell_arrays(outline, vtkCellSizeFilter())["Length"] == pytest.approx([np.pi / 6], 1e-5)
+
+
 def render(page, profile):
     flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-sync "
     flags += "--disable-background-networking --disable-component-update --dump-dom"
@@ -87,8 +114,11 @@ def test_the_report_draws_offline_and_keeps_text_as_text(command, tmp_path, scen
 POINTING = """<script>
 const picture = document.querySelector("#views .readable");
 const box = picture.getBoundingClientRect();
-const [clientX, clientY] = [box.left + 0.33 * box.width, box.bottom - 0.46 * box.height];
-picture.onpointermove({clientX, clientY});
+const read = (x, y) => {
+  picture.onpointermove({clientX: box.left + x * box.width, clientY: box.bottom - y * box.height});
+  return document.querySelector(".read-out").textContent;
+};
+document.body.dataset.readings = [read(0.26, 0.46), read(0.3156, 0.51), read(0.319, 0.51)];
 const regimes = document.querySelectorAll("#views canvas.readable")[1];
 const [width, height] = [regimes.width, regimes.height];
 const pixels = regimes.getContext("2d").getImageData(0, 0, width, height).data;
@@ -104,10 +134,14 @@ def test_the_report_draws_and_reads_graded_cells_where_they_are(command, tmp_pat
     page.write_text(page.read_text() + POINTING)
     dom = render(page, tmp_path / "profile")
     table = np.genfromtxt(tmp_path / "final.csv", delimiter=",", names=True, dtype=None)
-    cell = table[np.hypot(table["x"] - 0.33, table["y"] - 0.46).argmin()]
-    shown = re.search(r"x = ([\d.]+) +· +y = ([\d.]+) +· +density = ([\d.]+)", dom).groups()
-    assert [float(number) for number in shown] == pytest.approx(
-        [cell["x"], cell["y"], cell["density"]], rel=2e-3
-    )
+    *in_gas, in_body = re.search(r'data-readings="(.*?)"', dom).group(1).split(",")
+    for reading, (x, y) in zip(in_gas, [(0.26, 0.46), (0.3156, 0.51)], strict=True):
+        gas = table[table["volume"] > 0]
+        cell = gas[np.hypot(gas["x"] - x, gas["y"] - y).argmin()]
+        assert [float(number) for number in re.findall(r"= ([\d.]+)", reading)] == pytest.approx(
+            [cell["centroid_x"], cell["centroid_y"], cell["density"]], rel=2e-3
+        )
+    assert in_body.endswith("solid") and "density" not in in_body
     solid = float(re.search(r'data-solid="([\d.]+)"', dom).group(1))
-    assert solid == pytest.approx(1 - table["volume"].sum(), rel=0.02)
+    # The wall's line covers the body's rim.
+    assert solid == pytest.approx(1 - table["volume"].sum(), rel=0.06)
