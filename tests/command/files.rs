@@ -6,11 +6,6 @@ use rarefy::{Scene, Simulation};
 
 use crate::sandbox::*;
 
-fn column(table: &str, name: &str) -> Vec<f64> {
-    let place = table.lines().next().unwrap().split(',').position(|header| header == name).unwrap();
-    table.lines().skip(1).filter_map(|row| row.split(',').nth(place)?.parse().ok()).collect()
-}
-
 #[test]
 fn a_run_writes_the_librarys_numbers_in_the_fixed_columns() {
     let sandbox = Sandbox::new();
@@ -19,19 +14,17 @@ fn a_run_writes_the_librarys_numbers_in_the_fixed_columns() {
     (0..25).for_each(|_| simulation.step().unwrap());
 
     let (fields, table) = (simulation.fields(), sandbox.read("out/scene/final.csv"));
-    assert!(table.starts_with("x,y,density,velocity_x,velocity_y,temperature,pressure,stress_xx,stress_xy,stress_yy,heat_flux_x,heat_flux_y,regime,volume\n"));
+    assert!(table.starts_with("x,y,density,velocity_x,velocity_y,temperature,pressure,stress_xx,stress_xy,stress_yy,heat_flux_x,heat_flux_y,regime,volume,centroid_x,centroid_y\n"));
     assert_eq!(table.lines().count(), 1 + 18 * 22);
     for (row, (index, cell)) in table.lines().skip(1).zip(fields.iter()) {
-        let (row, volume) = row.rsplit_once(',').unwrap();
-        let (numbers, regime) = row.rsplit_once(',').unwrap();
-        let gas_volume = if regime == "solid" { 0.0 } else { (1.0 / 18.0) * (1.0 / 22.0) };
-        assert_eq!(volume.parse(), Ok(gas_volume));
-        let expected =
-            simulation.grid().center_of(index).to_array().into_iter().chain(cell.numbers());
-        assert!(
-            numbers.split(',').map(|number| number.parse::<f64>().unwrap()).eq(expected)
-                && regime == cell.regime.name()
-        );
+        let grid = simulation.grid();
+        let (numbers, measures) = row.split_once(&format!(",{},", cell.regime.name())).unwrap();
+        let parsed =
+            |text: &str| text.split(',').map(|it| it.parse().unwrap()).collect::<Vec<f64>>();
+        let expected = grid.center_of(index).to_array().into_iter().chain(cell.numbers());
+        assert_eq!(parsed(numbers), expected.collect::<Vec<_>>());
+        let centroid = grid.centroid_of(index);
+        assert_eq!(parsed(measures), [grid.volume_of(index), centroid.x, centroid.y]);
     }
     let history = sandbox.read("out/scene/history.csv");
     assert!(history.starts_with("step,time,mass,momentum_x,momentum_y,energy,kinetic_fraction,"));

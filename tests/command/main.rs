@@ -2,6 +2,7 @@
 
 mod files;
 mod keeping;
+mod outlines;
 mod sandbox;
 mod shells;
 mod solving;

@@ -21,6 +21,12 @@ pub const SCENE: &str = r#"Scene(
              lines: [(name: "l", from: (0, 0.5), to: (1, 0.5))], distributions: [(name: "d", at: (0, 0.8))]),
 )"#;
 
+/// The numbers under a name in a CSV table.
+pub fn column(table: &str, name: &str) -> Vec<f64> {
+    let place = table.lines().next().unwrap().split(',').position(|header| header == name).unwrap();
+    table.lines().skip(1).filter_map(|row| row.split(',').nth(place)?.parse().ok()).collect()
+}
+
 pub struct Sandbox(tempfile::TempDir);
 
 pub struct Outcome {
