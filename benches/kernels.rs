@@ -2,6 +2,9 @@
 
 // The kernels are no part of the public API, so their sources are compiled in here.
 #[allow(dead_code, unused_imports)]
+#[path = "../src/geometry/mod.rs"]
+mod geometry;
+#[allow(dead_code, unused_imports)]
 #[path = "../src/numerics/mod.rs"]
 mod numerics;
 #[allow(dead_code, unused_imports)]

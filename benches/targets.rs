@@ -31,11 +31,12 @@ fn main() {
     {
         return println!("{}", resident_growth(overrides));
     }
-    let measures: [(&str, fn()); 7] = [
+    let measures: [(&str, fn()); 8] = [
         ("floor", against_the_floor),
         ("cavity", cavity),
         ("fluid", fluid),
         ("hybrid", hybrid),
+        ("walls", walls),
         ("threads", threads),
         ("memory", memory),
         ("scaling", scaling),
@@ -154,6 +155,15 @@ fn hybrid() {
             kinetic / hybrid
         );
     }
+}
+
+fn walls() {
+    let [exact, steps] =
+        race(["Exact", "Steps"].map(|walls| vec![build("cylinder", &[("grid.walls", walls)], 1)]));
+    println!(
+        "hybrid cylinder: exact walls {exact:.2} s, steps {steps:.2} s; ratio {:.2}",
+        exact / steps
+    );
 }
 
 fn threads() {

@@ -10,6 +10,9 @@ use rarefy::*;
 use sandbox::*;
 use serde::{Deserialize, Serialize};
 
+/// They run across the ranks' borders, and leave a gap of less than a cell.
+const PLATES: &str = "--set obstacles=[(shape:Plate(points:[(0.21,0),(0.43,0.52),(0.7,0.43)])),(shape:Circle(center:(0.8,0.33),radius:0.13),wall:Diffuse(temperature:1))]";
+
 /// The time-out turns a hang into a failure.
 fn mpirun(sandbox: &Sandbox, ranks: usize, program: &str, arguments: &str) -> Command {
     let flags = "--oversubscribe --bind-to none --timeout 240 --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo --mca mpi_yield_when_idle 1";
@@ -47,6 +50,9 @@ fn the_limiter_and_grids_smaller_than_the_halo_give_the_same_files_too() {
         format!("{fast} --set regimes=Random(fraction:0.5)"),
         format!("{fast} --set collisions=Shakhov --set gas.knudsen=0.05"),
         format!("{fast} --set regimes=Random(fraction:0.3) --set fluid=NavierStokes"),
+        format!("{fast} {PLATES} --set regimes=Random(fraction:0.5)"),
+        format!("{fast} {PLATES} --set regimes=Random(fraction:0.3) --set fluid=NavierStokes"),
+        format!("{PLATES} --set regimes=Adaptive --set time.end=0.03"),
         "--set regimes=Adaptive --set grid.refine=[(y:(0,0),size:0.01)] --set time.end=0.03".into(),
         "--set grid.cells=(3,2) --set obstacles=[] --set regimes=Adaptive".into(),
         "--set grid.cells=(2,1) --set obstacles=[] --set boundaries.right=Outflow".into(),
@@ -58,7 +64,7 @@ fn the_limiter_and_grids_smaller_than_the_halo_give_the_same_files_too() {
         sandbox.assert_same_results(&format!("serial{number}"), &format!("shared{number}"));
         assert_eq!(
             sandbox.read(&format!("shared{number}/summary.json")).contains("\"limited_cells\": 0"),
-            number >= 3
+            number >= 5
         );
     }
 }
@@ -83,6 +89,7 @@ fn a_steady_solve_agrees_on_any_number_of_ranks() {
     let vessel = "--set boundaries.right=Inflow(pressure:1,temperature:1) --set initial=[] --set acceleration=(0,0.02)";
     for (name, regimes) in [
         ("thin", "--set gas.knudsen=1"),
+        ("plates", &format!("--set gas.knudsen=0.3 {PLATES}")),
         ("viscous", "--set gas.knudsen=0.01 --set regimes=Fluid --set fluid=NavierStokes"),
         ("mixed", "--set gas.knudsen=0.03 --set regimes=Random(fraction:0.9)"),
     ] {

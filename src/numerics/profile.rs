@@ -33,6 +33,18 @@ pub(crate) fn coefficients(fit: &Fit, bend: f64, difference: impl Fn(Site) -> DV
     })
 }
 
+/// The same, with only a plane for the first field, the pressure. In slow flow nothing but its jumps
+/// damps sound, and a paraboloid leaves those too small.
+#[inline]
+pub(crate) fn fluid_coefficients(
+    fit: &Fit,
+    bend: f64,
+    difference: impl Fn(Site) -> DVec4,
+) -> [DVec4; 5] {
+    let [plane, bent] = [0.0, bend].map(|bend| coefficients(fit, bend, &difference));
+    std::array::from_fn(|k| bent[k].with_x(plane[k].x))
+}
+
 /// What they add to the mean, at a place with these terms.
 #[inline]
 pub(crate) fn change(coefficients: &[DVec4; 5], terms: Terms) -> DVec4 {
@@ -58,7 +70,8 @@ impl Profile {
             ROUGH.map(|rough| 1.0 / (1.0 + (squares / weights / (rough * rough)).powi(2)));
         // A trace of curvature is not worth the wider stencil.
         let bend = (1.01 * most_bend * smooth - 0.01).max(0.0);
-        let coefficients = if bend > 0.0 { coefficients(fit, bend, difference) } else { plane };
+        let coefficients =
+            if bend > 0.0 { fluid_coefficients(fit, bend, difference) } else { plane };
         Self { mean, coefficients, bend, trust }
     }
 

@@ -189,7 +189,8 @@ impl VelocityGrid {
             for (from, to) in parts {
                 let (from, to) = (isa.chunks(from), isa.chunks_mut(to));
                 self.for_each_speed(
-                    isa, -normal,
+                    isa,
+                    -normal,
                     #[inline(always)]
                     |k, speeds| {
                         let share = Self::on_half(true, speeds, isa.splat(share));

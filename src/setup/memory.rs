@@ -4,6 +4,7 @@ use bevy_ecs::prelude::Resource;
 
 use crate::cells::Trial;
 use crate::error::{Error, Result, WHOLE_SCENE};
+use crate::geometry::Grid;
 use crate::numerics::history::MOST_COLUMNS;
 use crate::scene::Fluid;
 
@@ -35,6 +36,8 @@ pub(crate) struct Budget {
     /// The gas cells of all ranks.
     whole_grid: u64,
     is_viscous: bool,
+    /// The cut cells, and the distributions at their facets if all are kinetic.
+    cuts: [u64; 2],
 }
 
 impl Budget {
@@ -47,11 +50,19 @@ impl Budget {
             work,
             whole_grid: 0,
             is_viscous: false,
+            cuts: [0; 2],
         }
     }
 
-    pub(super) fn for_grid(self, gas_cells: usize, fluid: Fluid) -> Self {
-        Self { whole_grid: gas_cells as u64, is_viscous: fluid == Fluid::NavierStokes, ..self }
+    pub(super) fn for_grid(self, grid: &Grid, gas_cells: usize, fluid: Fluid) -> Self {
+        let facets: usize = grid.cuts.iter().map(|cut| cut.facets.len()).sum();
+        let cuts = [grid.cuts.len(), facets + grid.seams.len()].map(|count| count as u64);
+        Self {
+            whole_grid: gas_cells as u64,
+            is_viscous: fluid == Fluid::NavierStokes,
+            cuts,
+            ..self
+        }
     }
 
     /// For one process with this many cells, this many of them kinetic.
@@ -70,9 +81,11 @@ impl Budget {
             ),
         };
         let buffers = (cells - kinetic).min(2 * kinetic) as u64;
+        // Walls turn kinetic first.
+        let at_facets = self.cuts[1] * self.cuts[0].min(kinetic as u64) / self.cuts[0].max(1);
         CELL_BYTES * cells as u64
             + (self.distribution_bytes * distributions + rest) * kinetic as u64
-            + self.distribution_bytes * buffers
+            + self.distribution_bytes * (buffers + at_facets)
     }
 
     fn unshared(&self, cells: u64) -> u64 {

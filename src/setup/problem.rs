@@ -176,9 +176,11 @@ impl Problem {
         }
         let goal = Goal::new(scene, &grid, &physics.gas, &survey, inputs.uses_time)?;
         output::check(scene, &grid)?;
-        let budget = context
-            .budget(physics.velocities.distribution_len(), work)
-            .for_grid(survey.cells, fluid);
+        let budget = context.budget(physics.velocities.distribution_len(), work).for_grid(
+            &grid,
+            survey.cells,
+            fluid,
+        );
         budget.admit_scene(survey.cells, regimes.share_at_start())?;
         let derived = Derived::new(
             (&grid, &physics, &survey),

@@ -121,8 +121,9 @@ impl Simulation {
         named.collect()
     }
 
-    /// The loads along a named edge, segment or obstacle. A panel is one cell face where the
-    /// surface follows the grid, and a few stair steps where it does not.
+    /// The loads along a named edge, segment or obstacle. A panel is one cell's share of the
+    /// wall, or a few faces where the walls are steps. Those of a plate go up its right side, as seen
+    /// from its first point, and back down its left.
     pub fn panel_loads(&self, name: &str) -> Result<Vec<PanelLoad>> {
         let (surface, loads) = (
             &self.world.resource::<Surfaces>().0[self.surface_number(name)?],

@@ -207,7 +207,7 @@ impl Arrival<'_> {
     ) -> Option<&'static str> {
         let Self { mirror, interior, inside } = self;
         values.copy_from_slice(interior);
- velocities.add_moving(face.normal, -1.0, interior, values);
+        velocities.add_moving(face.normal, -1.0, interior, values);
         let mut molecules = KineticFace {
             velocities,
             workspace,

@@ -133,7 +133,8 @@ fn the_version_1_scene_and_checkpoint_open_and_continue() {
     let scene = Scene::load(fixture("scene.ron")).unwrap();
     // It began on steps, and goes on with them whether or not the scene now says so.
     let on_steps = with(&scene, &[("grid.walls", "Steps")]);
-    let (resumed, mut fresh) = (resume(&scene, &fixture("checkpoint.bin")).unwrap(), start(&on_steps));
+    let (resumed, mut fresh) =
+        (resume(&scene, &fixture("checkpoint.bin")).unwrap(), start(&on_steps));
     assert_eq!(resume(&on_steps, &fixture("checkpoint.bin")).unwrap().fields(), resumed.fields());
     assert_eq!(resumed.clock().steps(), 12);
     (0..12).for_each(|_| fresh.step().unwrap());

@@ -38,18 +38,26 @@ fn a_hole_in_an_edge_effuses_through_its_true_width() {
         assert_close("flow", load(&run(&scene), "hole").mass_flow, width / TAU.sqrt(), 0.01);
         assert_eq!(warnings(&scene), [""; 0]);
         let in_dense_gas = warnings(&with(&scene, &[("gas.viscosity.value", "1e-8")]));
-        assert!(in_dense_gas.iter().any(|warning| warning.contains("`hole` is")), "{in_dense_gas:?}");
+        assert!(
+            in_dense_gas.iter().any(|warning| warning.contains("`hole` is")),
+            "{in_dense_gas:?}"
+        );
     }
 }
 
 #[test]
 fn a_slit_within_a_cell_effuses_through_its_true_width() {
-    for (x, slope, width) in [(0.5, 0.0, 0.004), (0.53, 0.0, 0.004), (0.41, 0.3, 0.004), (0.3, 0.45, 1e-5)] {
+    for (x, slope, width) in
+        [(0.5, 0.0, 0.004), (0.53, 0.0, 0.004), (0.41, 0.3, 0.004), (0.3, 0.45, 1e-5)]
+    {
         let at = |y: f64| (x + slope * y, y);
         let (from, to) = (0.52, 0.52 + width / f64::hypot(1.0, slope));
         let scene = vessel(&format!(
             "(shape: Plate(points: [{:?}, {:?}]), WALL), (shape: Plate(points: [{:?}, {:?}]), WALL)",
-            at(0.0), at(from), at(to), at(1.0)
+            at(0.0),
+            at(from),
+            at(to),
+            at(1.0)
         ));
         assert_close("flow", load(&run(&scene), "right").mass_flow, width / TAU.sqrt(), 0.02);
     }
@@ -69,7 +77,10 @@ fn a_narrow_gap_is_named_with_a_refinement_that_mends_it() {
         println!("{found:?}");
         assert!(found.len() == 1 && found[0].contains("`a`"), "{found:?}");
         let entry = found[0].split("add `").nth(1).unwrap().split('`').next().unwrap();
-        assert_eq!(warnings(&with(&vessel(obstacles), &[("grid.refine", &format!("[{entry}]"))])), [""; 0]);
+        assert_eq!(
+            warnings(&with(&vessel(obstacles), &[("grid.refine", &format!("[{entry}]"))])),
+            [""; 0]
+        );
     }
 }
 
@@ -90,7 +101,10 @@ fn shapes_that_touch_or_overlap_draw_no_warning() {
 fn a_wall_that_moves_across_itself_draws_a_warning() {
     let moving = |velocity: &str| {
         let wall = format!("Diffuse(temperature: 1, velocity: {velocity})");
-        warnings(&with(&vessel(""), &[("boundaries.top", &wall), ("solver", "Transient"), ("time", "(end: 1)")]))
+        warnings(&with(
+            &vessel(""),
+            &[("boundaries.top", &wall), ("solver", "Transient"), ("time", "(end: 1)")],
+        ))
     };
     assert_eq!(moving("(0.1, 0)"), [""; 0]);
     assert!(moving("(0, \"0.01*sin(2*pi*t)\")")[0].contains("`top` has a velocity across itself"));
@@ -99,8 +113,14 @@ fn a_wall_that_moves_across_itself_draws_a_warning() {
 #[test]
 fn shapes_that_make_no_sense_are_refused_with_the_cause() {
     for (shape, cause) in [
-        ("Polygon(points: [(0.2, 0.2), (0.8, 0.6), (0.8, 0.2), (0.2, 0.6)])", "crosses itself at x = 0.500000, y = 0.400000"),
-        ("Polygon(points: [(0.25, 0.25), (0.5, 0.5), (0.875, 0.875), (0.75, 0.25), (0.5, 0.5), (0.25, 0.75)])", "crosses itself at x = 0.500000, y = 0.500000"),
+        (
+            "Polygon(points: [(0.2, 0.2), (0.8, 0.6), (0.8, 0.2), (0.2, 0.6)])",
+            "crosses itself at x = 0.500000, y = 0.400000",
+        ),
+        (
+            "Polygon(points: [(0.25, 0.25), (0.5, 0.5), (0.875, 0.875), (0.75, 0.25), (0.5, 0.5), (0.25, 0.75)])",
+            "crosses itself at x = 0.500000, y = 0.500000",
+        ),
         ("Plate(points: [(0.2, 0.2), (0.2, 0.2)])", "two or more different points"),
         ("Outside(Plate(points: [(0.2, 0.2), (0.5, 0.2)]))", "no inside"),
         ("Outside(Circle(center: (5, 5), radius: 1))", "leaves no gas"),
@@ -115,7 +135,10 @@ fn shapes_that_make_no_sense_are_refused_with_the_cause() {
 
 #[test]
 fn walls_along_the_grid_are_the_same_as_steps() {
-    let scene = vessel("(shape: Rectangle(x: (0.3, 0.6), y: (0.2, 0.5)), WALL), (shape: Outside(Rectangle(x: (-1, 2), y: (-1, 0.8))))");
-    let [exact, steps] = ["Exact", "Steps"].map(|walls| run(&with(&scene, &[("grid.walls", walls)])));
+    let scene = vessel(
+        "(shape: Rectangle(x: (0.3, 0.6), y: (0.2, 0.5)), WALL), (shape: Outside(Rectangle(x: (-1, 2), y: (-1, 0.8))))",
+    );
+    let [exact, steps] =
+        ["Exact", "Steps"].map(|walls| run(&with(&scene, &[("grid.walls", walls)])));
     assert_eq!((exact.fields(), exact.loads()), (steps.fields(), steps.loads()));
 }

@@ -52,22 +52,31 @@ impl Dice {
         let middle = DVec2::new(self.between(0.05, 0.95), self.between(0.05, 0.95));
         let radius = self.between(0.15, 0.3);
         match self.0.u8(..5) {
-            0 => format!("Circle(center: {:?}, radius: {})", self.point(middle), self.coordinate(radius)),
+            0 => format!(
+                "Circle(center: {:?}, radius: {})",
+                self.point(middle),
+                self.coordinate(radius)
+            ),
             1 => {
-                let ((x0, y0), (x1, y1)) = (self.point(middle - 0.4 * radius), self.point(middle + radius));
+                let ((x0, y0), (x1, y1)) =
+                    (self.point(middle - 0.4 * radius), self.point(middle + radius));
                 format!("Rectangle(x: ({x0}, {x1}), y: ({y0}, {y1}))")
             }
             2 => format!("Polygon(points: {:?})", self.star(middle, radius)),
             _ => {
                 let bends = self.0.usize(1..3);
-                format!("Plate(points: {:?})", [&[self.point(middle)], &self.star(middle, radius)[..bends]].concat())
+                format!(
+                    "Plate(points: {:?})",
+                    [&[self.point(middle)], &self.star(middle, radius)[..bends]].concat()
+                )
             }
         }
     }
 
     /// A scene of gas at rest with these obstacles, whose `WALL`s are at the gas's temperature.
     fn scene(&mut self, obstacles: &str, may_wrap: bool) -> Scene {
-        let walls = ["Specular", "Diffuse(temperature: 1)", "Diffuse(temperature: 1, accommodation: 0.5)"];
+        let walls =
+            ["Specular", "Diffuse(temperature: 1)", "Diffuse(temperature: 1, accommodation: 0.5)"];
         let edges = match self.0.u8(..3) {
             0 if may_wrap => "",
             1 if may_wrap => "bottom: WALL, top: WALL",
@@ -94,9 +103,14 @@ impl Dice {
         while text.contains("WALL") {
             text = text.replacen("WALL", self.pick(&walls), 1);
         }
-        let (scene, hatch) = (parse(&text), "Segments([(condition: Specular), (range: (0.3, 0.31), condition: Diffuse(temperature: 1))])");
+        let (scene, hatch) = (
+            parse(&text),
+            "Segments([(condition: Specular), (range: (0.3, 0.31), condition: Diffuse(temperature: 1))])",
+        );
         // Unless the edge is periodic there, or a body covers it.
-        Some(with(&scene, &[("boundaries.top", hatch)])).filter(|scene| Simulation::builder(scene).check().is_ok()).unwrap_or(scene)
+        Some(with(&scene, &[("boundaries.top", hatch)]))
+            .filter(|scene| Simulation::builder(scene).check().is_ok())
+            .unwrap_or(scene)
     }
 }
 
@@ -105,9 +119,13 @@ pub fn clutter(seed: u64) -> Scene {
     let dice = &mut Dice(Rng::with_seed(seed));
     let mut shapes: Vec<String> = (0..dice.0.usize(1..4)).map(|_| dice.shape()).collect();
     if dice.0.u8(..5) == 0 {
-        shapes.push(format!("Outside(Circle(center: (0.5, 0.5), radius: {}))", dice.coordinate(0.52)));
+        shapes.push(format!(
+            "Outside(Circle(center: (0.5, 0.5), radius: {}))",
+            dice.coordinate(0.52)
+        ));
     }
-    let obstacles: Vec<String> = shapes.iter().map(|shape| format!("(shape: {shape}, wall: WALL)")).collect();
+    let obstacles: Vec<String> =
+        shapes.iter().map(|shape| format!("(shape: {shape}, wall: WALL)")).collect();
     dice.scene(&obstacles.join(", "), true)
 }
 
@@ -117,7 +135,10 @@ pub fn stirred(scene: &Scene) -> Scene {
 }
 
 fn seeds(count: u64) -> std::ops::Range<u64> {
-    std::env::var("SEEDS").map_or(0..count, |s| { let (a, b) = s.split_once("..").unwrap(); a.parse().unwrap()..b.parse().unwrap() })
+    std::env::var("SEEDS").map_or(0..count, |s| {
+        let (a, b) = s.split_once("..").unwrap();
+        a.parse().unwrap()..b.parse().unwrap()
+    })
 }
 
 fn fastest(simulation: &Simulation) -> f64 {
@@ -144,24 +165,101 @@ fn loads_account_for_all_that_the_gas_loses() {
     }
 }
 
-/// At the automatic step, however the cells are cut. Growth from a speck would show in this time.
+/// At the automatic step, however the cells are cut. Sound may gather in a corner, but a speck that
+/// grew would show in this time.
 #[test]
-fn noise_dies_away() {
-    let mut bad = Vec::new();
-    for seed in seeds(24) {
-        let noise = r#"[(density: 1, pressure: "1 + 1e-6*sin(1e4*x*y)", velocity: ("1e-6*sin(3e4*x*y)", 0))]"#;
-        let mode: &[_] = match &*std::env::var("MODE").unwrap_or_default() {
-            "k" => &[("regimes","Kinetic"),("gas.knudsen","100")],
-            "d" => &[("regimes","Kinetic"),("gas.knudsen","1e-3")],
-            "e" => &[("regimes","Fluid"),("fluid","Euler")],
-            "n" => &[("regimes","Fluid"),("fluid","NavierStokes"),("gas.knudsen","1e-4")],
-            "v" => &[("regimes","Fluid"),("fluid","NavierStokes"),("gas.knudsen","2e-2")],
-            _ => &[] };
-        let mut simulation = start(&with(&with(&clutter(seed), mode), &[("initial", noise), ("velocities", "HalfRange(points: 8)"), ("gas.velocity_dimensions", "2")]));
-        (0..if matches!(simulation.scene().regimes, rarefy::scene::Regimes::Fluid) {600} else {250}).for_each(|_| simulation.step().unwrap());
-        if fastest(&simulation) > 3e-6 { let at = gas(&simulation).into_iter().max_by(|a,b| a.1.velocity.length().total_cmp(&b.1.velocity.length())).unwrap().0 * 12.0; println!("BAD {seed} {:.1e} at {at:.2} {:?} {:?} {:?}", fastest(&simulation), simulation.scene().regimes, simulation.derived().fluid, simulation.derived().knudsen); std::fs::write(format!("/tmp/w/bad{seed}{}.ron", std::env::var("MODE").unwrap_or_default()), simulation.scene().to_ron()).unwrap(); bad.push(seed); }
+fn noise_does_not_grow() {
+    let noise =
+        r#"[(density: 1, pressure: "1 + 1e-6*sin(1e4*x*y)", velocity: ("1e-6*sin(3e4*x*y)", 0))]"#;
+    // These have dead ends, and gaps of one or two cells between mirrors.
+    for seed in [7, 15, 72, 80, 92, 108, 112, 128, 141] {
+        for (regimes, fluid, knudsen) in [
+            ("Kinetic", "Euler", "100"),
+            ("Fluid", "Euler", "1e-4"),
+            ("Fluid", "NavierStokes", "1e-4"),
+        ] {
+            let settings = [("regimes", regimes), ("fluid", fluid), ("gas.knudsen", knudsen)];
+            let scene =
+                with(&clutter(seed), &[("initial", noise), ("velocities", "HalfRange(points: 8)")]);
+            let mut simulation = start(&with(&scene, &settings));
+            (0..300).for_each(|_| simulation.step().unwrap());
+            assert_below(
+                &format!("speed of seed {seed}, {settings:?}"),
+                fastest(&simulation),
+                3e-6,
+            );
+        }
     }
-    assert!(bad.is_empty(), "{bad:?}");
+}
+
+#[test]
+fn a_blast_into_near_vacuum_stays_positive_and_conserves() {
+    let blast = r#"[(density: 1e-6, temperature: 1), (region: "sin(9*x)*sin(7*y) > 0.2", density: 1, temperature: 1, velocity: (2.5, -1))]"#;
+    let mut limited = 0;
+    for seed in seeds(24) {
+        let settings = [
+            ("initial", blast),
+            ("velocities", "Uniform(max: 9, points: 16)"),
+            ("gas.knudsen", "1e-4"),
+        ];
+        let scene = with(&with(&clutter(seed), &settings), &[("gas.tau", "(density_exponent: 0)")]);
+        let mut simulation = start(&scene);
+        let most = imbalance(&mut simulation).into_iter().fold(0.0, f64::max);
+        assert_below(&format!("imbalance of seed {seed}"), most, 1e-12);
+        limited += simulation.statistics().limited_cells;
+    }
+    assert_above("limited cells", limited as f64, 50.0);
+}
+
+#[test]
+fn threads_and_resuming_change_no_bit() {
+    let folder = tempfile::tempdir().unwrap();
+    for seed in seeds(16) {
+        let (scene, path) = (stirred(&clutter(seed)), folder.path().join("checkpoint"));
+        let mut whole = start(&scene);
+        (0..2).for_each(|_| whole.step().unwrap());
+        whole.save_checkpoint(&path).unwrap();
+        let resumed = Simulation::builder(&scene).threads(2).resume(&path).build().unwrap();
+        let [whole, resumed] = [whole, resumed].map(finish);
+        assert!(
+            (whole.fields(), whole.loads()) == (resumed.fields(), resumed.loads()),
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
+fn a_steady_solve_finds_what_marching_does() {
+    for seed in seeds(8) {
+        let warm = r#"Diffuse(temperature: "1 + 0.2*x")"#;
+        let edges = format!("(left: {warm}, right: {warm}, bottom: {warm}, top: {warm})");
+        let settings = [
+            ("regimes", "Kinetic"),
+            ("gas.knudsen", "0.2"),
+            ("velocities", "HalfRange(points: 8)"),
+        ];
+        let scene = with(
+            &with(&clutter(seed), &settings),
+            &[("boundaries", &edges), ("obstacles.0.wall", warm)],
+        );
+        let solved = solve(&with(&scene, &[("solver", "Steady(tolerance: 1e-7)")]));
+        let (folder, found) = (tempfile::tempdir().unwrap(), solved.fields());
+        let path = folder.path().join("checkpoint");
+        solved.save_checkpoint(&path).unwrap();
+        let marched = finish(
+            Simulation::builder(&with(&scene, &[("time.end", "0.3")]))
+                .threads(1)
+                .resume(&path)
+                .build()
+                .unwrap(),
+        );
+        println!("{} iterations", solved.statistics().iterations);
+        assert_below(
+            &format!("drift of seed {seed}"),
+            largest_difference(&marched.fields(), &found),
+            2e-3,
+        );
+    }
 }
 
 /// A plate from edge to edge, a body as thin as round-off, or a closed plate.
@@ -176,7 +274,11 @@ fn no_wall_leaks_however_thin() {
         let thickness = 10f64.powf(dice.between(-15.0, -2.0));
         let shape = match seed % 3 {
             0 => format!("Plate(points: [{low:?}, {middle:?}, {high:?}])"),
-            1 => format!("Polygon(points: [{low:?}, {high:?}, ({}, 1), ({}, 0)])", high.0 + thickness, low.0 + thickness),
+            1 => format!(
+                "Polygon(points: [{low:?}, {high:?}, ({}, 1), ({}, 0)])",
+                high.0 + thickness,
+                low.0 + thickness
+            ),
             _ => format!("Plate(points: [{low:?}, {middle:?}, (0, 0.8), (-1, 0), {low:?}])"),
         };
         let scene = dice.scene(&format!("(shape: {shape}, wall: Specular)"), false);
@@ -198,10 +300,15 @@ fn volumes_and_areas_are_the_true_ones() {
             "(name: \"star\", shape: Polygon(points: {corners:?})),
              (name: \"vessel\", shape: Outside(Circle(center: (0.5, 0.5), radius: {radius})))"
         );
-        let sides = || (0..corners.len()).map(|k| [k, (k + 1) % corners.len()].map(|k| DVec2::from(corners[k])));
+        let sides = || {
+            (0..corners.len())
+                .map(|k| [k, (k + 1) % corners.len()].map(|k| DVec2::from(corners[k])))
+        };
         let area = 0.5 * sides().map(|[a, b]| a.perp_dot(b)).sum::<f64>().abs();
         let simulation = start(&dice.scene(&obstacles, true));
-        let length = |name| simulation.panel_loads(name).unwrap().iter().map(|panel| panel.length).sum::<f64>();
+        let length = |name| {
+            simulation.panel_loads(name).unwrap().iter().map(|panel| panel.length).sum::<f64>()
+        };
         assert_close("volume", simulation.totals().mass + area, PI * radius * radius, 1e-5);
         assert_close("perimeter", length("star"), sides().map(|[a, b]| a.distance(b)).sum(), 3e-3);
         assert_close("circumference", length("vessel"), TAU * radius, 4e-3);

@@ -11,14 +11,13 @@ use crate::geometry::{Grid, Side, Site};
 
 pub(crate) type Terms = [f64; 5];
 
+/// Walls face each other if the cosine of the angle between their normals is under this.
+const FACING: f64 = -0.3;
 /// The plane takes the cells this near, in cells, and all that share a face.
 const NEAR: f64 = 1.6;
 /// A fit may magnify the differences between cells this much on the way to a facet. One that does
 /// more, as in a gap too narrow to show a slope, is held back by the next of these penalties.
-const MOST_GAIN: [f64; 2] = [1.5, 3.0];
-/// The cosine of the angle between the normals of walls that face each other.
-const FACING: f64 = -0.3;
-pub(crate) fn knob(n: &str, d: f64) -> f64 { std::env::var(n).map_or(d, |v| v.parse().unwrap()) }
+const MOST_GAIN: [f64; 2] = [1.5, 2.0];
 const PENALTIES: [f64; 5] = [1e-13, 3e-3, 3e-2, 0.3, 1e12];
 
 #[derive(Clone, Debug)]
@@ -52,7 +51,7 @@ impl Fit {
         let mut reached = steps_from(grid, cut.site);
         let adjacent = reached.len();
         let is_hidden = |way: DVec2| {
-cut.walls()
+            cut.walls()
                 .map(|wall| (way - wall.offset).normalize().dot(wall.normal))
                 .any(|sine| sine > 0.4)
         };
@@ -89,13 +88,17 @@ cut.walls()
         let mut samples: Vec<Sample> = samples.into_iter().map(|(_, sample)| sample).collect();
 
         // Slopes between walls this close would be downwind of everything, and grow.
-        if cut.walls().any(|a| cut.walls().any(|b| a.normal.dot(b.normal) < knob("F", FACING) && (a.offset - b.offset).dot(a.normal) > 0.0)) {
+        if cut.walls().any(|a| {
+            cut.walls().any(|b| {
+                a.normal.dot(b.normal) < FACING && (a.offset - b.offset).dot(a.normal) > 0.0
+            })
+        }) {
             return Self { samples, near };
         }
-        let (planes, penalty) = gentle_weights(cut, &samples[..near], knob("G0", MOST_GAIN[0]), |penalty| {
+        let (planes, penalty) = gentle_weights(cut, &samples[..near], MOST_GAIN[0], |penalty| {
             [penalty, penalty, f64::INFINITY, f64::INFINITY, f64::INFINITY]
         });
-        let (paraboloids, _) = gentle_weights(cut, &samples, knob("G1", MOST_GAIN[1]), |curved| {
+        let (paraboloids, _) = gentle_weights(cut, &samples, MOST_GAIN[1], |curved| {
             [penalty, penalty, curved.max(penalty), curved.max(penalty), curved.max(penalty)]
         });
         samples.iter_mut().zip(planes).for_each(|(sample, plane)| sample.plane = plane);
@@ -176,7 +179,6 @@ fn gentle_weights(
     let gain = |weights: &[Terms], facet: &Facet| -> f64 {
         let terms = cut.terms_before(facet, 0.0, 0.0);
         let shares = weights.iter().map(|weight| (0..5).map(|k| weight[k] * terms[k]).sum::<f64>());
-        if shares.clone().sum::<f64>() > knob(if most < 1.9 {"O0"} else {"O1"}, 100.0) { return f64::INFINITY }
         shares.map(f64::abs).sum()
     };
     let mut tries =

@@ -63,7 +63,9 @@ impl Grid {
         }
         // Walls on both sides, if mirrors, hand each molecule straight back, and so count twice.
         let widths = DVec2::from(DVec2::AXES.map(|axis| {
-            let facing = |way: DVec2| cut.walls().map(|wall| wall.area * wall.normal.dot(way).max(0.0)).sum::<f64>();
+            let facing = |way: DVec2| {
+                cut.walls().map(|wall| wall.area * wall.normal.dot(way).max(0.0)).sum::<f64>()
+            };
             (cut.width_along(axis).recip() + facing(axis).min(facing(-axis)) / volume).recip()
         }));
         let crowding = self.crossing_rate(DVec2::ONE, widths / LEAST_WIDTH)

@@ -155,7 +155,8 @@ fn joined(rims: &[Rim]) -> (DVec2, DVec2) {
     let away = |rim: &Rim| (rim.middle - rims[0].middle) * (rim.length / length);
     let vector: DVec2 = rims.iter().map(|rim| rim.normal * rim.length).sum();
     let middle = rims[0].middle + rims.iter().map(away).sum::<DVec2>();
-    let moment: f64 = rims.iter().map(|rim| (rim.middle - middle).perp_dot(rim.normal) * rim.length).sum();
+    let moment: f64 =
+        rims.iter().map(|rim| (rim.middle - middle).perp_dot(rim.normal) * rim.length).sum();
     (vector, middle - vector.perp() * (moment / vector.length_squared()))
 }
 

@@ -46,7 +46,7 @@ impl Guests {
                     numbers.clone().find(|&k| numbers.clone().all(|other| beats(k, other)));
                 if let Some(largest) = largest.filter(|&k| share(k) >= least - TIE)
                     && guests.of(largest).is_none()
- && (reach < usize::MAX || fragments.all[largest].is_passage())
+                    && (reach < usize::MAX || fragments.all[largest].is_passage())
                 {
                     guests.0.remove(&largest);
                 }

@@ -10,7 +10,7 @@ use crate::numerics::contact::Approach;
 use crate::numerics::profile::Profile;
 use crate::physics::State;
 use crate::setup::{Stepping, Surfaces};
-use crate::systems::{Clock, Slopes, Trouble};
+use crate::systems::{Clock, Trouble};
 use crate::workers::{Columns, LIGHT, Workers};
 
 /// Per cut cell. Only those that this rank has a use for are current.
@@ -60,7 +60,7 @@ pub(in crate::systems) fn depths_before(cut: &CutCell, facet: &Facet) -> [f64; 2
 pub(in crate::systems) fn fit(
     (clock, grid, physics, surfaces): (Res<Clock>, Res<Grid>, Res<Physics>, Res<Surfaces>),
     (index, partition, stepping): (Res<CellIndex>, Res<Partition>, Res<Stepping>),
-    (workers, trouble, slopes): (Res<Workers>, Res<Trouble>, Option<Res<Slopes>>),
+    (workers, trouble): (Res<Workers>, Res<Trouble>),
     (mut states, mut profiles): (ResMut<States>, ResMut<Profiles>),
 ) {
     let (states, gas) = (states.writer(&physics.gas), &physics.gas);
@@ -72,10 +72,11 @@ pub(in crate::systems) fn fit(
             }
             let own = states.get(cut.site);
             let most_bend = match index.is_kinetic(cut.site) {
-                true if stepping.bends_at_walls => {
-                    1.0 / (1.0 + closure::thinness(gas, &own, cut.size.min_element()))
+                true => {
+                    f64::from(stepping.bends_at_walls)
+                        / (1.0 + closure::thinness(gas, &own, cut.size.min_element()))
                 }
-                is_kinetic => f64::from(!is_kinetic && slopes.is_some()),
+                false => 1.0,
             };
             *profile = Profile::new(&cut.fit, &own, |site| states.get(site), most_bend);
             // Shocks are told by these, so they keep their whole slopes.

@@ -60,14 +60,16 @@ pub(in crate::systems) fn switch_regimes(
         pinned.filter(|&site| partition.owns(site) && !index.is_kinetic(site) && !is_asked(site)),
     );
     let rising = changed.len();
-    world.resource_scope(|world, pinned: Mut<Pinned>| {
-        for ((cell, request), mut calm) in kinetic.iter_mut(world) {
-            let may_go =
-                *request == RegimeRequest::Fluid && pinned.0.binary_search(&cell.site()).is_err();
-            calm.0 = if may_go { calm.0.saturating_add(1) } else { 0 };
-            changed.extend((calm.0 >= CALM_STEPS).then(|| cell.site()));
-        }
-    });
+    let calm_next = |pinned: &Pinned, (cell, request): Requests, calm: u8| {
+        let may_go =
+            *request == RegimeRequest::Fluid && pinned.0.binary_search(&cell.site()).is_err();
+        if may_go { calm.saturating_add(1) } else { 0 }
+    };
+    for (asked, calm) in kinetic.iter(world) {
+        changed.extend(
+            (calm_next(world.resource(), asked, calm.0) >= CALM_STEPS).then(|| asked.0.site()),
+        );
+    }
 
     let (index, ranks) = (world.resource::<CellIndex>(), world.resource::<Ranks>());
     let kinetic_next = index.kinetic_cells + rising - (changed.len() - rising);
@@ -80,6 +82,12 @@ pub(in crate::systems) fn switch_regimes(
         world.resource_mut::<Failure>().0 = ranks.agree(admitted).err();
         return;
     }
+    // Only now, since a step that is refused must leave the cells as they were.
+    world.resource_scope(|world, pinned: Mut<Pinned>| {
+        for (asked, mut calm) in kinetic.iter_mut(world) {
+            calm.0 = calm_next(&pinned, asked, calm.0);
+        }
+    });
     if switches == 0 {
         return;
     }

@@ -68,8 +68,9 @@ impl Gauge {
     /// The root mean square of the last step in stress and heat flux.
     pub fn distributions(&self, world: &World, trials: &mut QueryState<&Trial>) -> f64 {
         let trials = trials.query(world);
-        let [squares] =
-            sum_over_ranks(world.resource(), || trials.iter().map(|trial| [trial.moved.min(1.0).powi(2)]));
+        let [squares] = sum_over_ranks(world.resource(), || {
+            trials.iter().map(|trial| [trial.moved.min(1.0).powi(2)])
+        });
         (squares / world.resource::<Overview>().states.len() as f64).sqrt() / self.amplitude
     }
 

@@ -41,7 +41,9 @@ pub(super) fn weigh_changes(
         let (site, change) = (cell.site(), &mut stages.sums[0]);
         let moments = Moments::third(velocities, change);
         trial.change = moments.conserved();
-        let safe = |change: Conserved| safe_share(SWEEP, gas, state.conserved.to_vector(), change.to_vector());
+        let safe = |change: Conserved| {
+            safe_share(SWEEP, gas, state.conserved.to_vector(), change.to_vector())
+        };
         trial.is_cut = safe(trial.change) < 1.0;
         if trial.is_cut {
             // Node by node first. In a wake that empties, a few negative ones would hold up all.

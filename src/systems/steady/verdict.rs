@@ -106,7 +106,6 @@ pub(super) fn judge(world: &mut World, trials: &mut QueryState<&Trial>) {
         } else {
             f64::INFINITY
         };
-        if std::env::var("TRACE").is_ok() { let o = world.resource::<Overview>(); let m = world.resource::<Mixing>(); let g = world.resource::<crate::geometry::Grid>(); let w = (0..m.change.len()).max_by(|&a,&b| m.change[a].length().total_cmp(&m.change[b].length())).unwrap(); eprintln!("size {size:.1e} fields {fields:.1e} distr {distributions:.1e} loads {loads:.1e} imb {imbalance:.1e} cut {} lim {} worst {:?} rho {:.1e} {:.2} swept {:.2}", o.cut.len(), world.resource::<crate::systems::Limited>().cells.len(), g.cell(o.sites[w]).index(), o.states[w].density, m.change[w], super::overview::change_between(&o.states[w], &o.state(o.swept[w]))); } // TRACE
         (verdict.error, verdict.step, verdict.ledger) = (Some(error.min(1.0)), step, Some(ledger));
     });
 }

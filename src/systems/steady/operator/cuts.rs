@@ -5,7 +5,7 @@ use glam::{DMat4, DVec2, DVec4};
 use super::{Beyond as Next, Operator, Place};
 use crate::geometry::{Beyond, CutCell, FacetId, Grid, Side, Terms};
 use crate::numerics::implicit::{Link, LinkFlux, Mesh, ViscousFlux};
-use crate::numerics::profile::{change, coefficients};
+use crate::numerics::profile::{change, coefficients, fluid_coefficients};
 use crate::physics::{Linearised, State};
 use crate::systems::cut::profiles::depths_before;
 use crate::systems::steady::Overview;
@@ -188,7 +188,8 @@ impl Operator {
         extended.resize(self.places.len(), DVec4::ZERO);
         for ((cut, &bend), facets) in cells.iter().zip(bends).zip(facets) {
             let (cell, own) = (cut.site, x[cut.site]);
-            let slopes = coefficients(&cut.fit, bend, |other| x[other] - own);
+            let fit = if self.is_viscous[cell] { fluid_coefficients } else { coefficients };
+            let slopes = fit(&cut.fit, bend, |other| x[other] - own);
             let links = facets.iter().flatten().map(|joint| self.sharpness[first_link + joint]);
             let least_sharpness = links.fold(1.0, f64::min);
             for (facet, &joint) in cut.facets.iter().zip(facets) {
