@@ -115,7 +115,7 @@ impl Dice {
 }
 
 /// Up to four shapes that may overlap, touch and leave the domain, at times within a vessel.
-pub fn clutter(seed: u64) -> Scene {
+fn clutter(seed: u64) -> Scene {
     let dice = &mut Dice(Rng::with_seed(seed));
     let mut shapes: Vec<String> = (0..dice.0.usize(1..4)).map(|_| dice.shape()).collect();
     if dice.0.u8(..5) == 0 {
@@ -129,16 +129,9 @@ pub fn clutter(seed: u64) -> Scene {
     dice.scene(&obstacles.join(", "), true)
 }
 
-pub fn stirred(scene: &Scene) -> Scene {
+fn stirred(scene: &Scene) -> Scene {
     let flow = r#"[(density: "1 + 0.3*sin(2*pi*x)", velocity: (0.4, "0.3*cos(2*pi*x)"), pressure: 1), (region: "hypot(x - 0.4, y - 0.6) < 0.25", density: 2, pressure: 2.5)]"#;
     with(scene, &[("initial", flow)])
-}
-
-fn seeds(count: u64) -> std::ops::Range<u64> {
-    std::env::var("SEEDS").map_or(0..count, |s| {
-        let (a, b) = s.split_once("..").unwrap();
-        a.parse().unwrap()..b.parse().unwrap()
-    })
 }
 
 fn fastest(simulation: &Simulation) -> f64 {
@@ -147,7 +140,7 @@ fn fastest(simulation: &Simulation) -> f64 {
 
 #[test]
 fn gas_at_rest_stays_at_rest() {
-    for seed in seeds(150) {
+    for seed in 0..150 {
         let mut simulation = start(&clutter(seed));
         (0..3).for_each(|_| simulation.step().unwrap());
         assert_below(&format!("speed of seed {seed}"), fastest(&simulation), 1e-11);
@@ -156,7 +149,7 @@ fn gas_at_rest_stays_at_rest() {
 
 #[test]
 fn loads_account_for_all_that_the_gas_loses() {
-    for seed in seeds(60) {
+    for seed in 0..60 {
         let mut simulation = start(&stirred(&clutter(seed)));
         let mass = simulation.totals().mass;
         let most = imbalance(&mut simulation).into_iter().fold(0.0, f64::max);
@@ -196,7 +189,7 @@ fn noise_does_not_grow() {
 fn a_blast_into_near_vacuum_stays_positive_and_conserves() {
     let blast = r#"[(density: 1e-6, temperature: 1), (region: "sin(9*x)*sin(7*y) > 0.2", density: 1, temperature: 1, velocity: (2.5, -1))]"#;
     let mut limited = 0;
-    for seed in seeds(24) {
+    for seed in 0..24 {
         let settings = [
             ("initial", blast),
             ("velocities", "Uniform(max: 9, points: 16)"),
@@ -214,7 +207,7 @@ fn a_blast_into_near_vacuum_stays_positive_and_conserves() {
 #[test]
 fn threads_and_resuming_change_no_bit() {
     let folder = tempfile::tempdir().unwrap();
-    for seed in seeds(16) {
+    for seed in 0..16 {
         let (scene, path) = (stirred(&clutter(seed)), folder.path().join("checkpoint"));
         let mut whole = start(&scene);
         (0..2).for_each(|_| whole.step().unwrap());
@@ -230,7 +223,7 @@ fn threads_and_resuming_change_no_bit() {
 
 #[test]
 fn a_steady_solve_finds_what_marching_does() {
-    for seed in seeds(8) {
+    for seed in 0..8 {
         let warm = r#"Diffuse(temperature: "1 + 0.2*x")"#;
         let edges = format!("(left: {warm}, right: {warm}, bottom: {warm}, top: {warm})");
         let settings = [
@@ -253,7 +246,6 @@ fn a_steady_solve_finds_what_marching_does() {
                 .build()
                 .unwrap(),
         );
-        println!("{} iterations", solved.statistics().iterations);
         assert_below(
             &format!("drift of seed {seed}"),
             largest_difference(&marched.fields(), &found),
@@ -265,7 +257,7 @@ fn a_steady_solve_finds_what_marching_does() {
 /// A plate from edge to edge, a body as thin as round-off, or a closed plate.
 #[test]
 fn no_wall_leaks_however_thin() {
-    for seed in seeds(45) {
+    for seed in 0..45 {
         let dice = &mut Dice(Rng::with_seed(seed));
         let [low, middle, high] = [0.0, 0.47, 1.0].map(|y| {
             let x = dice.between(0.3, 0.7);
@@ -293,7 +285,7 @@ fn no_wall_leaks_however_thin() {
 
 #[test]
 fn volumes_and_areas_are_the_true_ones() {
-    for seed in seeds(200) {
+    for seed in 0..200 {
         let dice = &mut Dice(Rng::with_seed(seed));
         let (corners, radius) = (dice.star(DVec2::splat(0.5), 0.3), dice.between(0.42, 0.5));
         let obstacles = format!(

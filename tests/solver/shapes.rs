@@ -294,10 +294,18 @@ fn a_smooth_nozzle_is_isentropic() {
     ));
     let simulation = run(&scene);
     assert_close("flow", load(&simulation, "right").mass_flow, 0.5 * speed, 0.01);
-    let entropies = gas(&simulation)
-        .into_iter()
-        .map(|(_, cell)| cell.pressure / cell.density.powf(5.0 / 3.0) - 1.0);
-    assert_below("largest loss", entropies.fold(0.0, |most, loss| loss.abs().max(most)), 0.005);
+    // But for the last cells, where the outflow is first order.
+    let cells = gas(&simulation).into_iter().filter(|(centre, _)| centre.x < 3.8);
+    let losses = cells.map(|(_, cell)| (cell.pressure / cell.density.powf(5.0 / 3.0) - 1.0).abs());
+    assert_below("largest loss", losses.fold(0.0, f64::max), 0.005);
+    // A throat that passed more or less would move the pressure before it.
+    let inlet = gas(&simulation).into_iter().filter(|(centre, _)| centre.x < 0.05);
+    assert_close(
+        "inlet pressure",
+        inlet.map(|(_, cell)| cell.pressure).sum::<f64>() / 16.0,
+        1.0,
+        0.01,
+    );
 }
 
 #[test]
@@ -357,7 +365,7 @@ fn a_users_condition_works_on_a_slanted_face() {
     assert_below("mass and heat", found.mass_flow.abs() + found.heat.abs(), 1e-12);
 }
 
-/// Where steps stopped the gas at the wall. A fan from the throat's corner spreads the Mach number a little.
+/// On steps the gas at the wall leaves at Mach 1. The sharp throat, four cells across, still costs some.
 #[test]
 fn a_straight_nozzle_loses_nothing_along_its_wall() {
     let simulation = run(&parse(&format!(

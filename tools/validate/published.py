@@ -116,8 +116,11 @@ def hypersonic_cylinder(runner: Runner) -> None:
     run = runner.call("hypersonic_cylinder", "run hypersonic_cylinder")
     wall = run.table("surfaces")
     wall = np.sort(wall[wall["surface"] == "cylinder"], order="x")
-    runner.near("drag", 2 * run.load("cylinder")["force_x"], reference.CYLINDER_DRAG, 0.05)
-    runner.near("peak heat flux", wall["heat_flux"].max(), reference.CYLINDER_PEAK_HEAT_FLUX, 0.1)
+    runner.near("drag", 2 * run.load("cylinder")["force_x"], reference.CYLINDER_DRAG, 0.03)
+    runner.near("peak heat flux", wall["heat_flux"].max(), reference.CYLINDER_PEAK_HEAT_FLUX, 0.05)
+    angles, sparta = np.transpose(reference.CYLINDER_SPARTA)
+    ours = np.interp(angles, np.degrees(np.arctan2(wall["y"], -wall["x"])), wall["heat_flux"])
+    runner.within("heat flux all round, in peaks", abs(ours - sparta).max() / sparta[0], 0, 0.05)
     angle = "degrees from the stagnation point"
     curves = {"pressure": reference.CYLINDER_PRESSURE, "heat_flux": reference.CYLINDER_HEAT_FLUX}
     labels = (angle, "pressure (Pa)"), (angle, "heat flux (W/m²)")
@@ -125,6 +128,39 @@ def hypersonic_cylinder(runner: Runner) -> None:
         for panel, (name, points) in zip(panels, curves.items(), strict=True):
             panel.plot(np.degrees(np.arctan2(wall["y"], -wall["x"])), wall[name], label="rarefy")
             panel.plot(*np.transpose(points), "ko", fillstyle="none", label="DSMC (PICLas)")
+
+
+def denser_cylinders(runner: Runner) -> None:
+    """steady drag at Mach 10 down to Kn = 0.01, on cells of 3 mm at the nose"""
+    grid = "grid.cells=(32,20)", "grid.refine=[(x:(-0.17,0),y:(0,0.16),size:0.003)]"
+    for knudsen, (number_density, drag) in reference.CYLINDER_DRAGS.items():
+        flow = f"(density:{number_density * 6.63e-26},temperature:200,velocity:(2624,0))"
+        streams = [f"boundaries.{edge}=Inflow{flow}" for edge in ("left", "top")]
+        settings = f"initial=[{flow}]", *streams, *grid
+        run = runner.call(f"cylinder_{knudsen}", "run hypersonic_cylinder --steady", *settings)
+        runner.near(f"drag at Kn = {knudsen}", 2 * run.load("cylinder")["force_x"], drag, 0.03)
+
+
+def slow_cylinders(runner: Runner) -> None:
+    """steady drag at Mach 0.04, with a radius of 10 cells"""
+    speed, diameter = 0.05, 1.0
+    flow = f"(density:1,temperature:1,velocity:({speed},0))"
+    settings = [
+        "grid=(x:(-100,100),y:(0,100),cells:(10,5),refine:[(x:(-0.6,0.8),y:(0,0.6),size:0.05)])",
+        "velocities=Auto",
+        "regimes=Adaptive",
+        f"initial=[{flow}]",
+        *(f"boundaries.{edge}=FarField{flow}" for edge in ("left", "right", "top")),
+        f"obstacles.0.shape.radius={diameter / 2}",
+        "obstacles.0.wall.temperature=1",
+    ]
+    for reynolds, coefficient in reference.CYLINDER_CONTINUUM.items():
+        viscosity = f"(value:{speed * diameter / reynolds},at:1,exponent:0.5)"
+        gas = f"gas=Custom(gas_constant:1,viscosity:{viscosity})"
+        command = "run hypersonic_cylinder --steady"
+        run = runner.call(f"cylinder_re{reynolds}", command, gas, *settings)
+        found = 2 * run.load("cylinder")["force_x"] / (0.5 * speed**2 * diameter)
+        runner.near(f"drag coefficient at Re = {reynolds}", found, coefficient, 0.03)
 
 
 def channel(runner: Runner) -> None:
@@ -164,5 +200,7 @@ CASES: list[Case] = [
     argon_shock,
     channel,
     hypersonic_cylinder,
+    denser_cylinders,
+    slow_cylinders,
     slit,
 ]

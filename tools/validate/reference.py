@@ -42,12 +42,24 @@ ALSMEYER = [
 # piclas-framework/piclas, and by degrees from the stagnation point in the PICLas team's DSMC run.
 CYLINDER_DRAG = 2.08
 CYLINDER_PEAK_HEAT_FLUX = 5984.0
+# Its drag at 2624 m/s by Knudsen number, with the number density. Lofthouse (2008), as tabulated in
+# jovbos2208/GPU_DSMC.
+CYLINDER_DRAGS = {0.25: (1.699e19, 2.092), 0.05: (8.494e19, 8.866), 0.01: (4.247e20, 40.02)}
 CYLINDER_PRESSURE = [
     (0.86, 7.71), (19.31, 6.94), (37.31, 5.29), (52.71, 3.57), (70.71, 1.81), (89.14, 0.64),
 ]
 CYLINDER_HEAT_FLUX = [
     (0.9, 5742.3), (19.3, 5208.1), (37.3, 4168.5), (52.7, 2936), (70.7, 1619.2), (89.1, 679.2),
 ]
+
+# Its heat flux at Kn = 0.25 all round, in the middles of 6° panels, from a run of sparta/sparta.
+CYLINDER_SPARTA = [
+    (3, 6020), (15, 5623), (27, 5097), (39, 4212), (51, 3158), (63, 2248), (75, 1417), (87, 828),
+    (99, 412), (117, 115), (141, 11), (171, 0),
+]
+# An unbounded cylinder's drag coefficient by Reynolds number. Fornberg (1980), and Gautier, Biau and
+# Lamballais (2013).
+CYLINDER_CONTINUUM = {20: 2.0, 40: 1.493}
 
 # Tables 1 to 3 of Caparello and Tenna: the error at each step, by Knudsen number and coupling.
 PAPER_STEPS = [0.0135, 0.0067, 0.0034, 0.0017]
