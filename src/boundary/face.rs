@@ -36,7 +36,7 @@ pub struct KineticFace<'a> {
     /// The result: the interior's arriving half, and what has been added of the entering half.
     pub(crate) values: &'a mut [f64],
     pub(crate) scratch: &'a mut [f64],
-    pub(crate) spare: &'a mut [f64],
+    pub(crate) spares: [&'a mut [f64]; 2],
     pub(crate) fault: Option<&'static str>,
 }
 
@@ -59,13 +59,14 @@ impl KineticFace<'_> {
                 "it reflects molecules, which needs velocities that are symmetric about zero",
             );
         }
+        let [first, second] = &mut self.spares;
         match axis_of(normal) {
             Some(axis) => velocities.mirror(axis, self.interior, self.scratch),
             None => self.mirror.get_or_init(|| Mirror::new(velocities, normal)).reflect(
                 velocities,
                 (self.interior, &self.inside),
                 self.workspace,
-                [self.scratch, self.spare],
+                [self.scratch, first, second],
             ),
         }
         self.add_scratch(share);

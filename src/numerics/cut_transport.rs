@@ -6,11 +6,12 @@
 use glam::DVec2;
 
 use crate::geometry::Terms;
-use crate::physics::VelocityGrid;
+use crate::physics::{Values, VelocityGrid};
 use crate::simd::{Isa, Vector, vectorized};
 
 /// The weight of `c·c`.
 const CAUTION: f64 = 0.5;
+const BLOCK: usize = 4;
 
 /// A neighbour's distribution, and what its difference adds to each coefficient.
 pub(crate) type Source<'a> = (&'a [f64], Terms);
@@ -41,32 +42,60 @@ fn kernel<I: Isa, const PARTS: usize, const TERMS: usize>(
     sources: &[Source],
     targets: &mut [Target],
 ) {
-    let (own, count, zero) = (isa.chunks(own), grid.part_len() / I::LANES, isa.splat(0.0));
-    for k in 0..count {
-        let (mut means, mut coefficients) = ([zero; PARTS], [[zero; TERMS]; PARTS]);
-        for (part, mean) in means.iter_mut().enumerate() {
-            *mean = isa.load(&own[part * count + k]);
-        }
+    let count = grid.part_len() / I::LANES;
+    // A plane leaves registers for several vectors, which then share the loops over cells and facets.
+    let blocks = if TERMS == 2 { count / BLOCK } else { 0 };
+    for block in 0..blocks {
+        vectors::<I, PARTS, TERMS, BLOCK>(isa, grid, block * BLOCK, own, sources, targets);
+    }
+    for first in blocks * BLOCK..count {
+        vectors::<I, PARTS, TERMS, 1>(isa, grid, first, own, sources, targets);
+    }
+}
+
+/// `N` vectors of each part, from the `first` on.
+#[inline(always)]
+fn vectors<I: Isa, const PARTS: usize, const TERMS: usize, const N: usize>(
+    isa: I,
+    grid: &VelocityGrid,
+    first: usize,
+    own: &[f64],
+    sources: &[Source],
+    targets: &mut [Target],
+) {
+    let (zero, mut shares) = (isa.splat(0.0), [isa.splat(0.0); N]);
+    for part in 0..PARTS {
+        let start = part * grid.part_len() / I::LANES + first;
+        let (means, mut coefficients) = (own.load::<I, N>(isa, start), [[zero; TERMS]; N]);
         for (f, weights) in sources {
-            for (part, coefficients) in coefficients.iter_mut().enumerate() {
-                let difference = isa.load(&isa.chunks(f)[part * count + k]) - means[part];
-                for (coefficient, &weight) in coefficients.iter_mut().zip(weights) {
-                    *coefficient = difference.fma(isa.splat(weight), *coefficient);
+            let values = f.load::<I, N>(isa, start);
+            for k in 0..N {
+                for (coefficient, &weight) in coefficients[k].iter_mut().zip(weights) {
+                    *coefficient = (values[k] - means[k]).fma(isa.splat(weight), *coefficient);
                 }
             }
         }
-        let (square, mut change) = (means[0].fma(means[0], isa.splat(grid.least_epsilon)), zero);
-        for &coefficient in &coefficients[0] {
-            change = coefficient.fma(coefficient, change);
+        for k in 0..N {
+            if part == 0 {
+                let (square, mut change) =
+                    (means[k].fma(means[k], isa.splat(grid.least_epsilon)), zero);
+                for &coefficient in &coefficients[k] {
+                    change = coefficient.fma(coefficient, change);
+                }
+                shares[k] = square / change.fma(isa.splat(CAUTION), square);
+            }
+            for coefficient in &mut coefficients[k] {
+                *coefficient = *coefficient * shares[k];
+            }
         }
-        let share = square / change.fma(isa.splat(CAUTION), square);
         for (f, terms) in &mut *targets {
-            for (part, coefficients) in coefficients.iter().enumerate() {
-                let mut sum = zero;
-                for (&coefficient, &term) in coefficients.iter().zip(&*terms) {
+            let f = &mut isa.chunks_mut(f)[start..start + N];
+            for k in 0..N {
+                let mut sum = means[k];
+                for (&coefficient, &term) in coefficients[k].iter().zip(&*terms) {
                     sum = coefficient.fma(isa.splat(term), sum);
                 }
-                isa.store(sum.fma(share, means[part]), &mut isa.chunks_mut(f)[part * count + k]);
+                isa.store(sum, &mut f[k]);
             }
         }
     }
@@ -76,18 +105,15 @@ fn kernel<I: Isa, const PARTS: usize, const TERMS: usize>(
 /// `outward`. The molecules that leave have the first of the `sides`, and those that enter the second.
 pub(crate) fn cross(grid: &VelocityGrid, outward: DVec2, sides: [&[f64]; 2], rate: &mut [f64]) {
     vectorized!(grid.simd, |isa| {
+        let [x, y] = &grid.quadrants.speeds;
         for (part, rate) in rate.chunks_exact_mut(grid.part_len()).enumerate() {
-            let (rate, start) = (isa.chunks_mut(rate), part * grid.part_len());
-            let (own, other) = (isa.chunks(&sides[0][start..]), isa.chunks(&sides[1][start..]));
-            grid.for_each_speed(
-                isa,
-                -outward,
-                #[inline(always)]
-                |k, inward| {
-                    let upwind = inward.if_negative(isa.load(&own[k]), isa.load(&other[k]));
-                    isa.store(upwind.fma(inward, isa.load(&rate[k])), &mut rate[k]);
-                },
-            );
+            let [own, other] = sides.map(|side| isa.chunks(&side[part * grid.part_len()..]));
+            let nodes = isa.chunks(x).iter().zip(isa.chunks(y)).zip(own.iter().zip(other));
+            for (rate, ((x, y), (own, other))) in isa.chunks_mut(rate).iter_mut().zip(nodes) {
+                let inward = isa.load(x).fma(isa.splat(-outward.x), isa.load(y) * -outward.y);
+                let upwind = inward.if_negative(isa.load(own), isa.load(other));
+                isa.store(upwind.fma(inward, isa.load(rate)), rate);
+            }
         }
     });
 }

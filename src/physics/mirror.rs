@@ -18,8 +18,8 @@ const BROAD_SHARE: f64 = 1e-4;
 struct Image {
     node: u32,
     corner: u32,
-    /// Their weights along x and along y, with those of the quadrature folded in.
-    weights: [[f32; 2]; 2],
+    /// Their weights, row by row, with those of the quadrature folded in.
+    weights: [f32; 4],
 }
 
 pub(crate) struct Mirror {
@@ -52,7 +52,11 @@ impl Mirror {
                 between(&grid.axes[axis], image[axis], grid.axes[axis].weights()[places[axis]])
             });
             let corner = (row * grid.stride + column) as u32;
-            Image { node: node.index as u32, corner, weights: [along_x, along_y] }
+            Image {
+                node: node.index as u32,
+                corner,
+                weights: [0, 1, 2, 3].map(|k| along_x[k / 2] * along_y[k % 2]),
+            }
         };
         Self { normal, images: entering.map(image).collect() }
     }
@@ -63,25 +67,30 @@ impl Mirror {
         grid: &VelocityGrid,
         (f, state): (&[f64], &State),
         workspace: &mut Workspace,
-        [image, maxwellian]: [&mut [f64]; 2],
+        [image, maxwellian, rest]: [&mut [f64]; 3],
     ) {
         let velocity = state.velocity.reject_from_normalized(self.normal);
         workspace.maxwellian(grid, &State { velocity, ..*state }, maxwellian);
         let scale =
             grid.mass_flux_along(-self.normal, f) / grid.mass_flux_along(-self.normal, maxwellian);
         let (length, stride) = (grid.part_len(), grid.stride);
+        vectorized!(grid.simd, |isa| {
+            for (rest, (f, maxwellian)) in isa
+                .chunks_mut(rest)
+                .iter_mut()
+                .zip(isa.chunks(f).iter().zip(isa.chunks(maxwellian)))
+            {
+                isa.store(isa.load(maxwellian).fma(isa.splat(-scale), isa.load(f)), rest);
+            }
+        });
         image.fill(0.0);
-        let parts = f.chunks_exact(length).zip(maxwellian.chunks_exact(length));
-        for ((f, maxwellian), image) in parts.zip(image.chunks_exact_mut(length)) {
-            for &Image { node, corner, weights: [along_x, along_y] } in &self.images {
-                let row = |start: usize| {
-                    let rest = |k: usize| f[start + k] - scale * maxwellian[start + k];
-                    rest(1) * f64::from(along_y[1]) + rest(0) * f64::from(along_y[0])
-                };
-                let (node, corner) = (node as usize, corner as usize);
-                image[node] = scale * maxwellian[node]
-                    + row(corner + stride) * f64::from(along_x[1])
-                    + row(corner) * f64::from(along_x[0]);
+        let parts = rest.chunks_exact(length).zip(maxwellian.chunks_exact(length));
+        for ((rest, maxwellian), image) in parts.zip(image.chunks_exact_mut(length)) {
+            for &Image { node, corner, weights: [a, b, c, d] } in &self.images {
+                let (node, around) = (node as usize, &rest[corner as usize..][..stride + 2]);
+                let low = around[0] * f64::from(a) + around[1] * f64::from(b);
+                let high = around[stride] * f64::from(c) + around[stride + 1] * f64::from(d);
+                image[node] = scale * maxwellian[node] + (low + high);
             }
         }
         let frame =

@@ -26,7 +26,7 @@ pub use gas::Gas;
 pub(crate) use gas::{CollisionModel, PowerLaw};
 pub(crate) use linearised::Linearised;
 pub(crate) use mirror::Mirror;
-pub(crate) use moments::{Advanced, Moments};
+pub(crate) use moments::{Advanced, Moments, Values};
 pub(crate) use quadrants::Sign;
 pub(crate) use slip::{MaxwellWall, Slip};
 pub use state::{Conserved, State};

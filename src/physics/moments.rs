@@ -14,7 +14,7 @@ pub(crate) struct Advanced<'a> {
 }
 
 /// What moments can be taken of: both parts of a distribution, or `g` alone.
-pub(super) trait Values: Copy {
+pub(crate) trait Values: Copy {
     fn length(self) -> usize;
 
     /// `N` vectors from the `first` on.

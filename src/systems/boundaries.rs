@@ -16,6 +16,7 @@ use crate::numerics::closure::{self, Closure};
 use crate::numerics::transport::{self, Face};
 use crate::physics::{Gas, Mirror, Moments, State, VelocityGrid, Workspace};
 use crate::setup::{Mirrors, Stepping, Surfaces};
+use crate::simd::Aligned;
 use crate::workers::{HEAVY, LIGHT, Workers};
 
 /// The distribution at each boundary face near kinetic cells, and its ghost.
@@ -129,7 +130,7 @@ impl Surroundings<'_> {
         } = *self;
         let face = &grid.faces[number];
         let (velocities, is_limited) = (&physics.velocities, limited.cells.contains(&face.site));
-        let Scratch { workspace, spare: [spare, scratch, other, ..], .. } = scratch;
+        let Scratch { workspace, spare: [spare, _, _, work @ ..], .. } = scratch;
         let kind = condition.kind();
         let bends = kind == BoundaryKind::Wall && bends_at_walls;
         let (sites, closure) = approach(
@@ -175,7 +176,7 @@ impl Surroundings<'_> {
         }
         let arrival =
             Arrival { mirror: &mirrors.0[number], interior, inside: states.get(face.site) };
-        let fault = arrival.meet(condition, view, velocities, workspace, [values, scratch, other]);
+        let fault = arrival.meet(condition, view, velocities, workspace, values, work);
         match kind {
             BoundaryKind::Mirror => {}
             BoundaryKind::Outflow => ghost.copy_from_slice(values),
@@ -203,7 +204,8 @@ impl Arrival<'_> {
         face: &boundary::Face,
         velocities: &VelocityGrid,
         workspace: &mut Workspace,
-        [values, scratch, spare]: [&mut [f64]; 3],
+        values: &mut [f64],
+        [scratch, first, second]: &mut [Aligned; 3],
     ) -> Option<&'static str> {
         let Self { mirror, interior, inside } = self;
         values.copy_from_slice(interior);
@@ -213,7 +215,7 @@ impl Arrival<'_> {
             workspace,
             normal: face.normal,
             mirror,
-            spare,
+            spares: [first, second],
             inside,
             interior,
             values,

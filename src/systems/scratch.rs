@@ -20,7 +20,7 @@ pub(super) struct KeptFace {
 /// One thread's working memory.
 pub(crate) struct Scratch {
     pub workspace: Workspace,
-    pub spare: [Aligned; 5],
+    pub spare: [Aligned; 6],
     /// The last face across x, then the last across y in each column of the strip.
     pub(super) kept: Vec<KeptFace>,
 }

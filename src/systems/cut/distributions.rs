@@ -97,7 +97,7 @@ pub(in crate::systems) fn reconstruct(
                 let (condition, view) =
                     surfaces.at(&grid.faces[number], &physics.gas, clock.time());
                 if clock.pass == 0 || !stage.is_frozen(cut, facet) {
-                    let Scratch { workspace, spare: [interior, scratch, spare, ..], .. } =
+                    let Scratch { workspace, spare: [interior, _, _, work @ ..], .. } =
                         &mut *scratches.0.mine();
                     std::mem::swap(interior, &mut at.values);
                     let arrival = Arrival {
@@ -105,8 +105,8 @@ pub(in crate::systems) fn reconstruct(
                         interior,
                         inside: states.get(cut.site),
                     };
-                    let arrays = [&mut at.values[..], scratch, spare];
-                    let fault = arrival.meet(condition, &view, velocities, workspace, arrays);
+                    let fault =
+                        arrival.meet(condition, &view, velocities, workspace, &mut at.values, work);
                     fault.into_iter().for_each(|cause| trouble.blame(number, cause));
                 }
                 at.load = kinetic_load(velocities, condition, &view, &at.values);
@@ -146,7 +146,7 @@ impl Stage<'_> {
         is_flat: impl Fn(&Facet) -> bool,
         facets: &mut [AtFacet],
     ) {
-        let (own, mut targets) = (self.distributions.at(cut.site), SmallVec::<[Target; 16]>::new());
+        let (own, mut targets) = (self.distributions.at(cut.site), SmallVec::<[Target; 12]>::new());
         for (facet, AtFacet { values, far, .. }) in cut.facets.iter().zip(facets) {
             match (facet.beyond, far) {
                 (Beyond::Whole(seam), Some(far)) => {
@@ -163,7 +163,7 @@ impl Stage<'_> {
             }
         }
         let source = |(site, weights)| (self.distributions.at(site), weights);
-        let sources: SmallVec<[Source; 24]> = cut.fit.weights(bend).map(source).collect();
+        let sources: SmallVec<[Source; 16]> = cut.fit.weights(bend).map(source).collect();
         cut_transport::reconstruct(&physics.velocities, own, &sources, &mut targets);
     }
 }

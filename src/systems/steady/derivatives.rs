@@ -36,16 +36,11 @@ pub(super) fn outflow(world: &World, face: usize, change: DVec4, time: f64) -> D
         return exchange(gas, &inside, &condition.outside(&view, &inside), -view.normal)
             .to_vector();
     }
-    let Scratch { workspace, spare: [interior, values, scratch, spare, _], .. } =
+    let Scratch { workspace, spare: [interior, values, _, work @ ..], .. } =
         &mut *world.resource::<Scratches>().0.mine();
     workspace.maxwellian(velocities, &inside, interior);
-    Arrival { mirror, interior, inside }.meet(
-        condition,
-        &view,
-        velocities,
-        workspace,
-        [values, scratch, spare],
-    );
+    Arrival { mirror, interior, inside }
+        .meet(condition, &view, velocities, workspace, values, work);
     Moments::third(velocities, values).flux_along(-face.normal).to_vector()
 }
 

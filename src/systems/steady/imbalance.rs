@@ -72,7 +72,7 @@ pub(super) fn weigh_changes(
         };
         let gained = trial.change;
         let sent_back = |number: usize| {
-            let Scratch { workspace, spare: [after, values, scratch, spare, difference], .. } =
+            let Scratch { workspace, spare: [after, values, difference, work @ ..], .. } =
                 &mut *scratches.0.mine();
             difference.fill(0.0);
             stage_sum::add(velocities.simd, after, Some(state.distribution()), 1.0, change);
@@ -86,7 +86,7 @@ pub(super) fn weigh_changes(
                     interior,
                     inside: gas.primitive(&inside),
                 };
-                arrival.meet(condition, &view, velocities, workspace, [values, scratch, spare]);
+                arrival.meet(condition, &view, velocities, workspace, values, work);
                 velocities.add_moving(view.normal, sign, values, difference);
             }
             Moments::third(velocities, difference).flux_along(view.normal)
