@@ -166,7 +166,7 @@ impl VelocityGrid {
 
     /// Each vector of nodes in one part of a distribution: its place, and its speeds along a direction.
     #[inline(always)]
-    pub(crate) fn for_each_speed<I: Isa>(
+    fn for_each_speed<I: Isa>(
         &self,
         isa: I,
         direction: DVec2,

@@ -3,6 +3,7 @@
 
 use glam::DVec2;
 
+use super::rule::{place, rounded};
 use super::survey::Survey;
 use super::{Surfaces, Warnings};
 use crate::boundary::{BoundaryKind, Face};
@@ -26,13 +27,12 @@ const MOST_ACROSS: f64 = 0.02;
 fn refinement(grid: &Grid, [a, b]: [DVec2; 2], size: f64) -> String {
     let [low, high] = grid.corners();
     let (from, to) = (a.min(b).clamp(low, high), a.max(b).clamp(low, high));
-    let short = |value: f64, digits: usize| format!("{value:.digits$e}").parse().unwrap_or(value);
     let range = |axis: usize| {
-        let [from, to] = [from, to].map(|end| short(end[axis], 5).clamp(low[axis], high[axis]));
+        let [from, to] = [from, to].map(|end| rounded(end[axis], 6).clamp(low[axis], high[axis]));
         format!("{}: ({from:?}, {to:?}), ", ["x", "y"][axis])
     };
     let ranges: String = grid.axes().map(range).collect();
-    format!("add `({ranges}size: {:?})` to `grid.refine`", short(size, 1))
+    format!("add `({ranges}size: {:?})` to `grid.refine`", rounded(size, 2))
 }
 
 fn cell_at(grid: &Grid, point: DVec2) -> DVec2 {
@@ -62,7 +62,7 @@ pub(super) fn warn_of_shapes(
             }
         } else {
             let width: f64 = surface.panels.iter().map(|panel| panel.length).sum();
-            let is_open = !surface.condition.kind().is_solid();
+            let is_open = !surface.condition.kind().is_solid() && grid.active[1 - first.side.axis];
             if is_open
                 && width < (1.0 - 1e-6) * cell[1 - first.side.axis]
                 && free_path < EFFUSING * width
@@ -77,21 +77,29 @@ pub(super) fn warn_of_shapes(
             }
         }
     }
+    for axis in (0..2).filter(|&axis| !grid.active[axis]) {
+        if let Some(face) = grid.faces.iter().find(|face| face.normal[axis].abs() > 1e-6) {
+            let (name, axis) = (&surfaces.0[face.surface].name, ["x", "y"][axis]);
+            warnings.add("one cell", || format!("`{name}` varies along {axis}, which is one periodic cell, so the gas cannot; give {axis} more cells in `grid.cells`"));
+        }
+    }
     let is_large = |pocket: &&(DVec2, f64)| {
         pocket.1 > LEAST_POCKET * cell_at(grid, pocket.0).element_product()
     };
-    if let Some(&(place, volume)) = flaws.pockets.iter().find(is_large) {
-        let size = volume / cell_at(grid, place).max_element();
+    if let Some(&(middle, volume)) = flaws.pockets.iter().find(is_large) {
+        let size = volume / cell_at(grid, middle).max_element();
         warnings.add("pocket", || {
             format!(
-                "the gas shut in at {place:.4} has no cell of its own, and counts as solid; {}",
-                refinement(grid, [place; 2], size)
+                "the gas shut in at {} has no cell of its own, and counts as solid; {}",
+                place(middle),
+                refinement(grid, [middle; 2], size)
             )
         });
     }
     if let Some((side, [from, to])) = flaws.uncovered {
-        let edge = Boundaries::EDGES[side.index()];
-        warnings.add("uncovered", || format!("no segment covers `{edge}` from {from:.6} to {to:.6}, so the nearest reaches over that"));
+        let (edge, [from, to]) =
+            (Boundaries::EDGES[side.index()], [from, to].map(|end| rounded(end, 6)));
+        warnings.add("uncovered", || format!("no segment covers `{edge}` from {from:?} to {to:?}, so the nearest reaches over that"));
     }
 }
 
@@ -125,8 +133,8 @@ fn warn_of_gaps(grid: &Grid, surfaces: &Surfaces, flaws: &Flaws, warnings: &mut 
             let bounds = alike.flat_map(|gap| gap.1).fold(ends, |[a, b], end| [a.min(b).min(end), a.max(b).max(end)]);
             let which = if first == second { format!("in `{first}`") } else { format!("between `{first}` and `{second}`") };
             format!(
-                "the gap {which} at {:.4} is {:.3e} wide, less than a cell: it keeps that width, but the flow in it is not resolved; {}",
-                ends[0].midpoint(ends[1]),
+                "the gap {which} at {} is {:.3e} wide, less than a cell: it keeps that width, but the flow in it is not resolved; {}",
+                place(ends[0].midpoint(ends[1])),
                 width(ends),
                 refinement(grid, bounds, width(ends) / CELLS_ACROSS),
             )

@@ -1,5 +1,6 @@
 //! Says when the gas does not fit the discrete velocities.
 
+use super::rule::rounded;
 use super::survey::Survey;
 use super::velocities::MOST_UNIFORM_POINTS;
 use super::{Surfaces, Warnings};
@@ -86,5 +87,5 @@ impl Warnings {
 /// Up to two significant digits.
 fn round_up(value: f64) -> f64 {
     let unit = 10f64.powf(value.log10().floor() - 1.0);
-    format!("{:.1e}", (value / unit - 1e-9).ceil() * unit).parse().unwrap_or(value)
+    rounded((value / unit - 1e-9).ceil() * unit, 2)
 }

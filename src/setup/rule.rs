@@ -55,3 +55,13 @@ pub(super) fn interval(field: &str, (from, to): (f64, f64)) -> Result<()> {
     }
     Ok(())
 }
+
+/// To this many significant digits, for a message.
+pub(super) fn rounded(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+/// A point in a message, at any scale.
+pub(super) fn place(point: glam::DVec2) -> String {
+    format!("x = {:?}, y = {:?}", rounded(point.x, 6), rounded(point.y, 6))
+}

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::rule::{Rule, interval, require};
+use super::rule::{Rule, interval, place, require};
 use super::values::{Inputs, refuse_columns};
 use crate::error::{InputError, Result};
 use crate::geometry::{Outline, self_crossing};
@@ -79,11 +79,9 @@ pub(super) fn outline(
     };
     let corners = points(&corners)?;
     // Steps fill what an odd number of sides enclose.
-    if let Some(DVec2 { x, y }) = self_crossing(&corners).filter(|_| walls == Walls::Exact) {
-        let error = InputError::new(
-            field,
-            format!("this polygon crosses itself at x = {x:.6}, y = {y:.6}"),
-        );
+    if let Some(point) = self_crossing(&corners).filter(|_| walls == Walls::Exact) {
+        let error =
+            InputError::new(field, format!("this polygon crosses itself at {}", place(point)));
         return Err(error
             .hint("list its corners in order round it, or make it two obstacles")
             .into());

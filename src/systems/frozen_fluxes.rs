@@ -5,11 +5,10 @@ use std::collections::BTreeSet;
 use bevy_ecs::prelude::*;
 
 use super::fluid::fluxes::Kernel;
-use super::fluid::ghosts::Edges;
-use super::{Clock, Limited, Profiles, Slopes};
+use super::fluid::ghosts::EdgesNow;
+use super::{Clock, Limited, Slopes};
 use crate::cells::{Distributions, Partition, Physics, States};
 use crate::geometry::{Grid, Side, Site};
-use crate::setup::Surfaces;
 
 /// Takes them in the first stage. A kinetic cell's boundary faces are frozen where they are made, and so
 /// are a cut cell's facets but for its seams.
@@ -21,7 +20,7 @@ pub(super) fn freeze(
         Res<States>,
         Res<Partition>,
     ),
-    (surfaces, slopes, profiles): (Res<Surfaces>, Option<Res<Slopes>>, Res<Profiles>),
+    (edges, slopes): (EdgesNow, Option<Res<Slopes>>),
     distributions: Distributions,
     mut limited: ResMut<Limited>,
 ) {
@@ -44,13 +43,7 @@ pub(super) fn freeze(
         .collect();
     let mut kernel = Kernel::new(&grid, &physics, &states, slopes.as_deref());
     kernel.is_first_order = true;
-    let edges = Edges {
-        grid: &grid,
-        gas: &physics.gas,
-        surfaces: &surfaces,
-        profiles: &profiles,
-        time: clock.time(),
-    };
+    let edges = edges.get();
     for (site, side) in own {
         let stencil @ [_, low, high, _] =
             grid.stencil(site, side).map(|site| grid.behind_stand_in(site));

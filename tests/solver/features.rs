@@ -98,6 +98,29 @@ fn shapes_that_touch_or_overlap_draw_no_warning() {
 }
 
 #[test]
+fn what_the_cells_cannot_hold_is_named() {
+    let pocket =
+        vessel("(shape: Plate(points: [(0.51, 0.51), (0.55, 0.51), (0.53, 0.55), (0.51, 0.51)]))");
+    let in_one_row =
+        [("grid.cells", "(10, 1)"), ("boundaries", "(left: Specular, right: Specular)")];
+    let parts = "Segments([(range: (0, 0.52), condition: Specular), (range: (0.53, 1), condition: Specular)])";
+    for (scene, says) in [
+        (pocket, "the gas shut in at x = 0.5"),
+        (
+            with(&vessel("(shape: Circle(center: (0.5, 0.5), radius: 0.3))"), &in_one_row),
+            "varies along y",
+        ),
+        (
+            with(&vessel(""), &[("boundaries.top", parts)]),
+            "no segment covers `top` from 0.52 to 0.53",
+        ),
+    ] {
+        let found = warnings(&scene);
+        assert!(found.iter().any(|warning| warning.contains(says)), "{found:?}");
+    }
+}
+
+#[test]
 fn a_wall_that_moves_across_itself_draws_a_warning() {
     let moving = |velocity: &str| {
         let wall = format!("Diffuse(temperature: 1, velocity: {velocity})");
@@ -115,11 +138,11 @@ fn shapes_that_make_no_sense_are_refused_with_the_cause() {
     for (shape, cause) in [
         (
             "Polygon(points: [(0.2, 0.2), (0.8, 0.6), (0.8, 0.2), (0.2, 0.6)])",
-            "crosses itself at x = 0.500000, y = 0.400000",
+            "crosses itself at x = 0.5, y = 0.4",
         ),
         (
             "Polygon(points: [(0.25, 0.25), (0.5, 0.5), (0.875, 0.875), (0.75, 0.25), (0.5, 0.5), (0.25, 0.75)])",
-            "crosses itself at x = 0.500000, y = 0.500000",
+            "crosses itself at x = 0.5, y = 0.5",
         ),
         ("Plate(points: [(0.2, 0.2), (0.2, 0.2)])", "two or more different points"),
         ("Outside(Plate(points: [(0.2, 0.2), (0.5, 0.2)]))", "no inside"),

@@ -212,3 +212,12 @@ fn the_memory_of_a_solve_is_counted() {
         Err(Error::Memory { .. })
     ));
 }
+
+/// Its pressure shifts as the temperatures settle, by far more than its slow flow makes.
+#[test]
+fn a_slow_flow_between_warm_walls_is_not_called_unstable() {
+    for seed in [10_031, 10_059, 10_062] {
+        let scene = crate::random_scenes::scene_within(seed, [1e-6, 2e-2]);
+        assert!(run(&with(&parse(&scene), &[("regimes", "Adaptive")])).statistics().steady);
+    }
+}

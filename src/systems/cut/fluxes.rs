@@ -4,16 +4,14 @@
 //! so goes through the same kernels as any face. Both its cells find the same flux, bit for bit.
 
 use bevy_ecs::prelude::*;
-use glam::DVec2;
 
 use super::Profiles;
 use crate::cells::{CellIndex, Partition, Physics, States};
 use crate::geometry::{Beyond, CutCell, FacetId, Grid, Seam};
 use crate::numerics::transport;
 use crate::physics::{Conserved, Moments};
-use crate::setup::Surfaces;
 use crate::systems::fluid::fluxes::{Kernel, Row};
-use crate::systems::fluid::ghosts::Edges;
+use crate::systems::fluid::ghosts::{Edges, EdgesNow};
 use crate::systems::kinetic_faces::{KineticFaces, Stencils};
 use crate::systems::{Clock, Contacts, FluidFluxes, Limited, Scratches, Slopes, Trouble};
 use crate::workers::{Columns, LIGHT, Workers};
@@ -51,13 +49,8 @@ struct Facets<'a> {
 }
 
 pub(in crate::systems) fn compute(
-    (clock, grid, physics, surfaces): (Res<Clock>, Res<Grid>, Res<Physics>, Res<Surfaces>),
-    (states, profiles, slopes, contacts): (
-        Res<States>,
-        Res<Profiles>,
-        Option<Res<Slopes>>,
-        Res<Contacts>,
-    ),
+    (clock, grid, physics, edges): (Res<Clock>, Res<Grid>, Res<Physics>, EdgesNow),
+    (states, slopes, contacts): (Res<States>, Option<Res<Slopes>>, Res<Contacts>),
     (index, partition, limited, trouble): (
         Res<CellIndex>,
         Res<Partition>,
@@ -74,20 +67,14 @@ pub(in crate::systems) fn compute(
     let takes_flux = |cut: &CutCell| {
         is_fluid(cut.site) && grid.neighbours(cut.site).any(|site| index.is_kinetic(site))
     };
-    let edges = Edges {
-        grid: &grid,
-        gas: &physics.gas,
-        surfaces: &surfaces,
-        profiles: &profiles,
-        time: clock.time(),
-    };
+    let edges = edges.get();
     let mut work = |stencils: Option<&Stencils>| {
         let facets = Facets {
             grid: &grid,
             physics: &physics,
             index: &index,
             states: &states,
-            profiles: &profiles,
+            profiles: edges.profiles,
             limited: &limited,
             stencils,
             scratches: &scratches,
@@ -206,7 +193,7 @@ impl Facets<'_> {
         let outside = condition.outside(&view, &inside);
         // The profile has brought the gas to the face already.
         kernel.is_first_order = true;
-        let (normal, cells): (DVec2, _) = (-face.normal, [inside, inside, outside, outside]);
+        let (normal, cells) = (-face.normal, [inside, inside, outside, outside]);
         Ok(kernel.row(&Row { normal, cells, widths: [1.0; 2], sites: [face.site; 2] }))
     }
 }

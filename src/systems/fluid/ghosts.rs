@@ -2,7 +2,7 @@
 
 use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::ScheduleConfigs;
-use bevy_ecs::system::ScheduleSystem;
+use bevy_ecs::system::{ScheduleSystem, SystemParam};
 use glam::DVec2;
 
 use super::Slopes;
@@ -26,6 +26,23 @@ pub(in crate::systems) struct Edges<'a> {
     pub surfaces: &'a Surfaces,
     pub profiles: &'a Profiles,
     pub time: f64,
+}
+
+/// What a system asks for to have the [`Edges`].
+#[derive(SystemParam)]
+pub(in crate::systems) struct EdgesNow<'w> {
+    clock: Res<'w, Clock>,
+    grid: Res<'w, Grid>,
+    physics: Res<'w, Physics>,
+    surfaces: Res<'w, Surfaces>,
+    profiles: Res<'w, Profiles>,
+}
+
+impl EdgesNow<'_> {
+    pub fn get(&self) -> Edges<'_> {
+        let Self { clock, grid, physics, surfaces, profiles } = self;
+        Edges { grid, gas: &physics.gas, surfaces, profiles, time: clock.time() }
+    }
 }
 
 impl Edges<'_> {
@@ -120,13 +137,13 @@ pub(in crate::systems) fn fill_all() -> ScheduleConfigs<ScheduleSystem> {
 }
 
 pub(in crate::systems) fn fill(
-    (clock, grid, physics, surfaces): (Res<Clock>, Res<Grid>, Res<Physics>, Res<Surfaces>),
+    edges: EdgesNow,
     (partition, workers, trouble): (Res<Partition>, Res<Workers>, Res<Trouble>),
-    (slopes, profiles): (Option<Res<Slopes>>, Res<Profiles>),
+    slopes: Option<Res<Slopes>>,
     (mut states, mut contacts): (ResMut<States>, ResMut<Contacts>),
 ) {
-    let (states, gas, time) = (states.writer(&physics.gas), &physics.gas, clock.time());
-    let edges = Edges { grid: &grid, gas, surfaces: &surfaces, profiles: &profiles, time };
+    let edges @ Edges { grid, gas, surfaces, time, .. } = edges.get();
+    let states = states.writer(gas);
     let outside = |number: usize, inside: &State| {
         let (condition, view) = surfaces.at(&grid.faces[number], gas, time);
         condition.outside(&view, inside)

@@ -4,14 +4,12 @@ use bevy_ecs::prelude::*;
 use glam::DVec2;
 
 use super::Contacts;
-use super::ghosts::Edges;
+use super::ghosts::{Edges, EdgesNow};
 use crate::boundary::BoundaryKind;
-use crate::cells::{CellIndex, Partition, Physics, States};
-use crate::geometry::Grid;
+use crate::cells::{CellIndex, Partition, States};
 use crate::physics::State;
 use crate::ranks::{Ranks, sum_over_ranks};
-use crate::setup::{Surfaces, Warnings};
-use crate::systems::{Clock, Profiles};
+use crate::setup::Warnings;
 
 /// A face is unresolved if the gradient changes by this share across its cell. A wall is, if such
 /// faces have this share of its load.
@@ -24,18 +22,12 @@ const ROUND_OFF: f64 = 1e-12;
 
 /// For the end of a run, since any layer is thin when it starts. Shear and heat both count as a force.
 pub(in crate::systems) fn check(
-    (clock, grid, physics, surfaces): (Res<Clock>, Res<Grid>, Res<Physics>, Res<Surfaces>),
+    edges: EdgesNow,
     (states, contacts, index): (Res<States>, Res<Contacts>, Res<CellIndex>),
-    (partition, ranks, profiles): (Res<Partition>, Res<Ranks>, Res<Profiles>),
+    (partition, ranks): (Res<Partition>, Res<Ranks>),
     mut warnings: ResMut<Warnings>,
 ) {
-    let edges = Edges {
-        grid: &grid,
-        gas: &physics.gas,
-        surfaces: &surfaces,
-        profiles: &profiles,
-        time: clock.time(),
-    };
+    let edges @ Edges { grid, gas, surfaces, .. } = edges.get();
     let walls = surfaces
         .0
         .iter()
@@ -52,7 +44,7 @@ pub(in crate::systems) fn check(
         };
         let at_wall = (fields(&first) - fields(&contact.gas)) / near;
         let beyond = (fields(&second) - fields(&first)) / (near + far);
-        let load = 2.0 * physics.gas.viscosity(&first) * at_wall.length();
+        let load = 2.0 * gas.viscosity(&first) * at_wall.length();
         let is_unresolved = beyond.distance(at_wall) > MOST_CHANGE * at_wall.length();
         Some([load, load * f64::from(is_unresolved), first.pressure].map(|value| value * face.area))
     };

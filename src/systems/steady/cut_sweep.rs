@@ -5,6 +5,7 @@
 //! one iteration, as it does between whole cells.
 
 use bevy_ecs::prelude::*;
+use bevy_ecs::system::SystemParam;
 use smallvec::SmallVec;
 
 use super::sweep::OUTFLOW_LAG;
@@ -21,7 +22,7 @@ use crate::systems::Scratches;
 #[derive(Resource, Default)]
 pub(crate) struct CutChanges(Vec<Option<Aligned>>);
 
-#[derive(bevy_ecs::system::SystemParam)]
+#[derive(SystemParam)]
 pub(super) struct CutSweep<'w, 's> {
     grid: Res<'w, Grid>,
     physics: Res<'w, Physics>,

@@ -8,7 +8,7 @@ use bevy_ecs::prelude::*;
 use glam::{DMat4, DVec2, DVec4};
 
 use super::pace::MOST_LINEAR_STEPS;
-use super::{Correction, Overview};
+use super::{Correction, Overview, correction};
 use crate::boundary::BoundaryKind;
 use crate::geometry::Grid;
 use crate::physics::State;
@@ -91,6 +91,8 @@ pub(super) fn disturb(world: &mut World) -> Option<Disturbance> {
     let grid = world.resource::<Grid>();
     let passage = (grid.corners()[1] - grid.corners()[0]).max_element() / suspect.speed;
     let steps = (PASSAGES * passage / dt).clamp(LEAST_STEPS, MOST_STEPS) as usize;
+    // Walls that still had an earlier pressure would push slow gas harder than it moves.
+    correction::linearise(world);
     world.resource_scope(|world, mut correction: Mut<Correction>| {
         let (grid, overview) = (world.resource::<Grid>(), world.resource::<Overview>());
         correction.assemble(world, |_| 1.5 / dt, 1.0);

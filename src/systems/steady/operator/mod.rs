@@ -57,7 +57,7 @@ pub(super) struct Cells<'a> {
 
 pub(super) struct Operator {
     simd: Simd,
-    /// The inverse of a unit length along each axis on which anything varies.
+    /// 1 along each axis on which anything varies, and otherwise 0.
     active: DVec2,
     /// Per cell, and then per seam for its nearer stand-in. Nothing lies beyond a cut cell's sides.
     places: Vec<Place>,
