@@ -7,7 +7,7 @@ use crate::physics::State;
 
 /// What the plane leaves unexplained, relative to the gas, where half the curvature is dropped, and
 /// where half the slope is.
-const ROUGH: [f64; 2] = [0.03, 0.06];
+const ROUGH: [f64; 2] = [0.03, 0.15];
 /// Pressure and temperature keep at least this share of the cell's.
 const LEAST_SHARE: f64 = 0.1;
 

@@ -17,7 +17,7 @@ const FACING: f64 = -0.3;
 const NEAR: f64 = 1.6;
 /// A fit may magnify the differences between cells this much on the way to a facet. One that does
 /// more, as in a gap too narrow to show a slope, is held back by the next of these penalties.
-const MOST_GAIN: [f64; 2] = [1.5, 2.0];
+const MOST_GAIN: [f64; 2] = [1.5, 3.0];
 const PENALTIES: [f64; 5] = [1e-13, 3e-3, 3e-2, 0.3, 1e12];
 
 #[derive(Clone, Debug)]
