@@ -297,7 +297,7 @@ fn a_smooth_nozzle_is_isentropic() {
     // But for the last cells, where the outflow is first order.
     let cells = gas(&simulation).into_iter().filter(|(centre, _)| centre.x < 3.8);
     let losses = cells.map(|(_, cell)| (cell.pressure / cell.density.powf(5.0 / 3.0) - 1.0).abs());
-    assert_below("largest loss", losses.fold(0.0, f64::max), 0.01);
+    assert_below("largest loss", losses.fold(0.0, f64::max), 0.005);
     // A throat that passed more or less would move the pressure before it.
     let inlet = gas(&simulation).into_iter().filter(|(centre, _)| centre.x < 0.05);
     assert_close(

@@ -10,7 +10,7 @@ use crate::numerics::contact::Approach;
 use crate::numerics::profile::Profile;
 use crate::physics::State;
 use crate::setup::{Stepping, Surfaces};
-use crate::systems::{Clock, Trouble};
+use crate::systems::{Clock, Slopes, Trouble};
 use crate::workers::{Columns, LIGHT, Workers};
 
 /// Per cut cell. Only those that this rank has a use for are current.
@@ -60,7 +60,7 @@ pub(in crate::systems) fn depths_before(cut: &CutCell, facet: &Facet) -> [f64; 2
 pub(in crate::systems) fn fit(
     (clock, grid, physics, surfaces): (Res<Clock>, Res<Grid>, Res<Physics>, Res<Surfaces>),
     (index, partition, stepping): (Res<CellIndex>, Res<Partition>, Res<Stepping>),
-    (workers, trouble): (Res<Workers>, Res<Trouble>),
+    (workers, trouble, slopes): (Res<Workers>, Res<Trouble>, Option<Res<Slopes>>),
     (mut states, mut profiles): (ResMut<States>, ResMut<Profiles>),
 ) {
     let (states, gas) = (states.writer(&physics.gas), &physics.gas);
@@ -76,7 +76,7 @@ pub(in crate::systems) fn fit(
                     f64::from(stepping.bends_at_walls)
                         / (1.0 + closure::thinness(gas, &own, cut.size.min_element()))
                 }
-                false => 1.0,
+                false => f64::from(slopes.is_some()),
             };
             *profile = Profile::new(&cut.fit, &own, |site| states.get(site), most_bend);
             // Shocks are told by these, so they keep their whole slopes.
