@@ -108,7 +108,7 @@ fn bad_input_exits_with_2_and_writes_nothing() {
         ("run scene.ron --mode quick", "hybrid, kinetic, fluid"),
         ("run scene.ron --threads 0", "number of threads"),
         ("run scene.ron --resume", "no such checkpoint"),
-        ("run cylinder --mode kinetic --memory-limit 100MB", "would need about 201."),
+        ("run cylinder --mode kinetic --memory-limit 100MB", "would need about 203."),
         ("check .", "folder"),
         ("scenes nothing", "the choices are order, sod"),
     ] {
