@@ -2,9 +2,9 @@
 
 use bevy_ecs::prelude::*;
 
-use super::{FluidFluxes, Slopes, coupling, cut, exchange, fluid};
+use super::{FluidFluxes, Slopes, coupling, cut, exchange, fluid, loads};
 use crate::cells::record::{self, Carriers, Reader};
-use crate::cells::{Partition, lifecycle};
+use crate::cells::{CellIndex, FaceLoad, Partition, lifecycle};
 use crate::error::{Error, Result};
 use crate::geometry::{Cell, Grid, Site};
 use crate::ranks::Ranks;
@@ -16,6 +16,12 @@ pub(super) fn recut(world: &mut World, cuts: Vec<Site>) -> Result<()> {
     let ranks = world.resource::<Ranks>().clone();
     let moves = moves(world, ranks.rank(), &cuts);
     let messages = ranks.agree(pack(world, ranks.rank(), &moves))?;
+    // The last loads go with their faces.
+    for (entity, last) in
+        world.resource::<CellIndex>().faces.clone().into_iter().zip(loads::by_face(world))
+    {
+        world.entity_mut(entity).insert(FaceLoad { last, running: last });
+    }
     migrate(world, &ranks, cuts, moves.into_iter().zip(messages));
     Ok(())
 }
