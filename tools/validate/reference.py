@@ -57,8 +57,8 @@ CYLINDER_SPARTA = [
     (3, 6020), (15, 5623), (27, 5097), (39, 4212), (51, 3158), (63, 2248), (75, 1417), (87, 828),
     (99, 412), (117, 115), (141, 11), (171, 0),
 ]
-# An unbounded cylinder's drag coefficient by Reynolds number. Fornberg (1980), and Gautier, Biau and
-# Lamballais (2013).
+# An unbounded cylinder's drag coefficient by Reynolds number. Fornberg (1980), and Gautier, Biau
+# and Lamballais (2013).
 CYLINDER_CONTINUUM = {20: 2.0, 40: 1.493}
 
 # Tables 1 to 3 of Caparello and Tenna: the error at each step, by Knudsen number and coupling.
