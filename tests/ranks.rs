@@ -1,5 +1,7 @@
 //! Runs on real MPI, over shared memory and loopback. Needs Open MPI's `mpirun`.
 
+// These tests need only some of its helpers.
+#[allow(dead_code)]
 #[path = "command/sandbox.rs"]
 mod sandbox;
 
